@@ -1,0 +1,13 @@
+//! Tensors, and the number types that the mechanics is written over.
+
+mod deviator;
+mod dual;
+mod real;
+pub mod simd;
+mod voigt;
+
+pub use deviator::Deviator;
+pub use dual::Dual;
+pub use real::Real;
+pub(crate) use real::{each, sum, unrolled};
+pub use voigt::{Rotation, Stiffness, Strain, Stress, TensorStrain};

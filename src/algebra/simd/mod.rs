@@ -1,0 +1,108 @@
+//! Eight `f64` lanes on whichever instruction set the processor has.
+//!
+//! A [`Kernel`] is written once over [`Lanes`] and dispatched once, by [`Isa::run`]. The lane types are private, so
+//! that only `run` can name them, and only after it has checked the processor. That is what makes their safe
+//! methods sound.
+
+mod lanes;
+
+use super::Real;
+use once_cell::sync::Lazy;
+
+/// The number of lanes, on every instruction set.
+pub const WIDTH: usize = 8;
+
+/// Eight numbers that are computed on at once.
+pub trait Lanes: Real + Send + Sync {
+    /// How many values of this type fit in the processor's vector registers.
+    const REGISTERS: usize;
+    /// Eight numbers from memory.
+    fn load(values: &[f64; WIDTH]) -> Self;
+    /// The eight numbers.
+    fn to_array(self) -> [f64; WIDTH];
+    /// The scalar `a · b + c`, fused if this instruction set can.
+    fn fuse(a: f64, b: f64, c: f64) -> f64;
+    /// Whether every lane is at most `bound`, which NaN is not.
+    fn all_at_most(self, bound: f64) -> bool;
+    /// Runs another kernel on this instruction set, as a function of its own.
+    fn run<K: Kernel>(kernel: K) -> K::Output;
+}
+
+/// Work that is compiled once for each instruction set.
+pub trait Kernel {
+    /// The result.
+    type Output;
+    /// Does the work. It and all that it calls on `L` must be `#[inline(always)]` to inherit the instruction set.
+    fn run<L: Lanes>(self) -> Self::Output;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Set {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+    #[cfg(target_arch = "aarch64")]
+    Neon,
+}
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Isa(Set);
+
+impl Isa {
+    /// All that this processor has, from the portable one to the widest.
+    pub fn available() -> Vec<Self> {
+        let mut sets = vec![Self(Set::Portable)];
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+            sets.push(Self(Set::Avx2));
+            if is_x86_feature_detected!("avx512f")
+                && is_x86_feature_detected!("avx512vl")
+                && is_x86_feature_detected!("avx512dq")
+            {
+                sets.push(Self(Set::Avx512));
+            }
+        }
+        #[cfg(target_arch = "aarch64")]
+        sets.push(Self(Set::Neon));
+        sets
+    }
+
+    /// The one named by the environment variable `NEUMAT_ISA` if the processor has it, and otherwise the widest.
+    pub fn chosen() -> Self {
+        static CHOSEN: Lazy<Isa> = Lazy::new(|| {
+            let (sets, wanted) = (Isa::available(), std::env::var("NEUMAT_ISA").unwrap_or_default());
+            *sets.iter().find(|set| set.name().eq_ignore_ascii_case(&wanted)).unwrap_or(&sets[sets.len() - 1])
+        });
+        *CHOSEN
+    }
+
+    /// `portable`, `avx2`, `avx512` or `neon`.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Set::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Set::Avx2 => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Set::Avx512 => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Set::Neon => "neon",
+        }
+    }
+
+    /// Runs the kernel as compiled for this instruction set.
+    #[inline(always)]
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self.0 {
+            Set::Portable => lanes::Portable::run(kernel),
+            #[cfg(target_arch = "x86_64")]
+            Set::Avx2 => lanes::Avx2::run(kernel),
+            #[cfg(target_arch = "x86_64")]
+            Set::Avx512 => lanes::Avx512::run(kernel),
+            #[cfg(target_arch = "aarch64")]
+            Set::Neon => lanes::Neon::run(kernel),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Reading text as people's tools save it, and writing files so that a failure loses nothing.
+
+use anyhow::{Context, Result, bail};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
+use std::io::{Read, Write};
+use std::path::Path;
+
+/// The whole file, unless it is larger than `limit` bytes.
+pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let cannot = || format!("cannot read {}; check the path and its permissions", path.display());
+    let file = std::fs::File::open(path).with_context(cannot)?;
+    let mut bytes = Vec::new();
+    // A pipe has no size to ask for, so the read is limited too.
+    if file.metadata().with_context(cannot)?.len() <= limit {
+        file.take(limit + 1).read_to_end(&mut bytes).with_context(cannot)?;
+        if bytes.len() as u64 <= limit {
+            return Ok(bytes);
+        }
+    }
+    bail!("{} is larger than the limit of {} MiB; export fewer rows or columns", path.display(), limit >> 20)
+}
+
+/// Text with `\n` line ends, and the name of the encoding that it was in.
+///
+/// What is neither UTF-8 nor UTF-16 is read as Windows-1252. Digits are the same in every Windows code page.
+pub fn decode(bytes: &[u8]) -> (String, &'static str) {
+    let zeros = |start: usize| bytes.iter().take(512).skip(start).step_by(2).filter(|&&byte| byte == 0).count();
+    let many = bytes.len().min(512) / 4;
+    let (text, encoding): (Cow<str>, _) = if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
+        (encoding.decode_without_bom_handling(&bytes[mark..]).0, encoding.name())
+    } else if zeros(0).max(zeros(1)) > many {
+        let encoding = if zeros(1) > zeros(0) { UTF_16LE } else { UTF_16BE };
+        (encoding.decode_without_bom_handling(bytes).0, encoding.name())
+    } else if let Ok(text) = std::str::from_utf8(bytes) {
+        (text.into(), "UTF-8")
+    } else {
+        (WINDOWS_1252.decode_without_bom_handling(bytes).0, WINDOWS_1252.name())
+    };
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    (if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }, encoding)
+}
+
+fn temporary_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
+    if path.is_dir() {
+        bail!("it is a folder");
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    std::fs::create_dir_all(folder)?;
+    // Opened as any other file is, because the crate's own default is private to its owner.
+    Ok(tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?)
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}; choose another path, or check the permissions and the free space", path.display())
+}
+
+/// Fails now if [`write`] would fail, so that a long computation is not wasted.
+pub fn check_writable(path: &Path) -> Result<()> {
+    temporary_beside(path).map(drop).with_context(|| cannot_write(path))
+}
+
+/// Writes the whole file or nothing, and makes its folder if need be.
+pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    let attempt = || -> Result<()> {
+        // A device or a pipe cannot be replaced, and a link must keep pointing at its file.
+        if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+            return Ok(std::fs::write(path, &contents)?);
+        }
+        let path = path.canonicalize().unwrap_or_else(|_| path.into());
+        let mut file = temporary_beside(&path)?;
+        file.write_all(contents.as_ref())?;
+        file.as_file().sync_all()?;
+        file.persist(path)?;
+        Ok(())
+    };
+    attempt().with_context(|| cannot_write(path))
+}

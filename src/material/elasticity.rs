@@ -1,0 +1,68 @@
+//! Isotropic linear elasticity: `s = 3G e` for the deviators and `σm = K tr ε` for the mean stress.
+
+use crate::algebra::{Real, Stiffness, Strain, Stress, each};
+
+/// The elastic constants, in MPa.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Elasticity {
+    /// `E`.
+    pub youngs_modulus: f64,
+    /// `ν`.
+    pub poissons_ratio: f64,
+    /// `G`.
+    pub shear_modulus: f64,
+    /// `K`.
+    pub bulk_modulus: f64,
+    lame: f64,
+    /// `1 / 2E`, so that the energy costs no division.
+    half_compliance: f64,
+}
+
+impl Elasticity {
+    /// The constants that follow from `E` and `ν`, or why there are none.
+    pub fn new(youngs_modulus: f64, poissons_ratio: f64) -> Result<Self, String> {
+        if !(1e-3..=1e9).contains(&youngs_modulus) {
+            return Err(format!("youngs_modulus is {youngs_modulus}; give a positive value in MPa"));
+        }
+        if !(0.0..=0.499).contains(&poissons_ratio) {
+            return Err(format!("poissons_ratio is {poissons_ratio}; give a value from 0 to 0.499"));
+        }
+        let shear_modulus = youngs_modulus / (2.0 + 2.0 * poissons_ratio);
+        let bulk_modulus = youngs_modulus / (3.0 - 6.0 * poissons_ratio);
+        let (lame, half_compliance) = (bulk_modulus - 2.0 / 3.0 * shear_modulus, 0.5 / youngs_modulus);
+        Ok(Self { youngs_modulus, poissons_ratio, shear_modulus, bulk_modulus, lame, half_compliance })
+    }
+
+    /// `3G`.
+    #[inline(always)]
+    pub fn three_g(&self) -> f64 {
+        3.0 * self.shear_modulus
+    }
+
+    /// `C : ε`.
+    #[inline(always)]
+    pub fn stress<S: Real>(&self, strain: Strain<S>) -> Stress<S> {
+        let (lateral, g) = (strain.trace().times(self.lame), self.shear_modulus);
+        Stress(each!(i < 6 => if i < 3 { lateral + strain.0[i].times(2.0 * g) } else { strain.0[i].times(g) }))
+    }
+
+    /// `C⁻¹ : σ`.
+    pub fn strain(&self, stress: Stress) -> Strain {
+        let (lateral, c) = (3.0 * stress.mean() * self.poissons_ratio / self.youngs_modulus, 1.0 / self.shear_modulus);
+        Strain(each!(i < 6 => if i < 3 { 0.5 * c * stress.0[i] - lateral } else { c * stress.0[i] }))
+    }
+
+    /// `C`.
+    pub fn stiffness(&self) -> Stiffness {
+        Stiffness(each!(j < 6 => self.stress(Strain(each!(i < 6 => f64::from(i == j)))).0))
+    }
+
+    /// The strain energy per volume, `σ : C⁻¹ : σ / 2`.
+    #[inline(always)]
+    pub fn energy(&self, stress: Stress) -> f64 {
+        let ([xx, yy, zz, xy, xz, yz], nu) = (stress.0, self.poissons_ratio);
+        let contraction = xx * xx + yy * yy + zz * zz + 2.0 * (xy * xy + xz * xz + yz * yz);
+        let trace = xx + yy + zz;
+        ((1.0 + nu) * contraction - nu * trace * trace) * self.half_compliance
+    }
+}

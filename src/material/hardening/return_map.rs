@@ -1,0 +1,241 @@
+//! The return map of the hardening network: second order, closed form, and continuous in the strain increment.
+//!
+//! The step runs elastically to the yield surface, and from there in substeps of one fixed length and a remainder.
+//! `docs/model.md` derives the equations, in the same symbols.
+
+use super::network::{Invariants, Number, Rates, Weights};
+use super::{BACK_STRESSES, MOST_SUBSTEPS, RADII};
+use crate::algebra::{Deviator, Real, each, sum};
+use crate::material::memory::Memory;
+
+/// A stress whose square is within this share of the yield stress's is on the surface.
+pub(super) const ON_SURFACE: f64 = 1e-9;
+/// Keeps a quotient or a root defined where both of its sides vanish.
+pub(super) const TINY: f64 = 1e-100;
+
+/// A material point, in MPa. `N` is the number of deviatoric components in play.
+#[derive(Clone, Copy)]
+pub struct Point<S, const N: usize = 5> {
+    /// `s`.
+    pub stress: Deviator<S, N>,
+    /// `χi`.
+    pub back: [Deviator<S, N>; BACK_STRESSES],
+    /// `Rj`.
+    pub radii: [S; RADII],
+    /// `p`.
+    pub accumulated: S,
+    /// The strain memory surface.
+    pub memory: Memory<S, N>,
+    /// The energy dissipated since the point was loaded from its state.
+    pub dissipated: S,
+}
+
+impl<S: Real, const N: usize> Point<S, N> {
+    /// The virgin material.
+    #[inline(always)]
+    pub fn virgin() -> Self {
+        let (zero, tensor) = (S::from(0.0), Deviator::zero());
+        let memory = Memory { radius: zero, offset: tensor };
+        Self {
+            stress: tensor,
+            back: [tensor; BACK_STRESSES],
+            radii: [zero; RADII],
+            accumulated: zero,
+            memory,
+            dissipated: zero,
+        }
+    }
+
+    /// `Σ χi`.
+    #[inline(always)]
+    pub fn back_stress(&self) -> Deviator<S, N> {
+        (self.back[0] + self.back[1]) + (self.back[2] + self.back[3])
+    }
+
+    /// `ξ = s − Σ χi`.
+    #[inline(always)]
+    pub fn relative(&self) -> Deviator<S, N> {
+        self.stress - self.back_stress()
+    }
+
+    /// `r = σY0 + Σ Rj`.
+    #[inline(always)]
+    pub fn radius<W: Real>(&self, weights: &Weights<W>) -> S
+    where
+        S: Number<W>,
+    {
+        S::weight(weights.yield_stress) + self.radii[0] + self.radii[1]
+    }
+
+    #[inline(always)]
+    fn invariants(&self, normal: Deviator<S, N>) -> Invariants<S> {
+        Invariants {
+            along: each!(i < BACK_STRESSES => self.back[i].dot(normal)),
+            squares: each!(i < BACK_STRESSES => self.back[i].squared()),
+            radii: self.radii,
+            memory: self.memory.radius,
+            accumulated: self.accumulated,
+        }
+    }
+
+    /// `H`, for continued flow along the present normal.
+    pub(super) fn hardening_modulus<W: Real>(&self, weights: &Weights<W>) -> S
+    where
+        S: Number<W>,
+    {
+        let x = self.invariants(self.relative() * self.radius(weights).inverse());
+        Growth::at(weights, &weights.rates(&x), &x).modulus().at_least(-weights.settings.softening_limit)
+    }
+
+    /// The point after a strain increment `Δe`, or `None` if that takes too many substeps.
+    #[inline(always)]
+    pub fn advance<W: Real>(mut self, weights: &Weights<W>, mut increment: Deviator<S, N>) -> Option<Self>
+    where
+        S: Number<W>,
+    {
+        let (zero, one, three_g) = (S::from(0.0), S::from(1.0), S::weight(weights.three_g));
+        let (mut relative, radius) = (self.relative(), self.radius(weights));
+        if relative.squared().any_above((radius * radius).times(1.0 + ON_SURFACE)) {
+            // A start outside the surface, as rounding to f32 leaves it: the excess joins the increment.
+            let excess = relative * (one - radius / relative.norm().max(radius));
+            (self.stress, relative) = (self.stress - excess, relative - excess);
+            increment = increment.plus(three_g.inverse(), excess);
+        }
+
+        // The elastic share α solves ‖ξ + α 3G Δe‖ = r.
+        let push = increment * three_g;
+        let (a, b) = (push.squared() + S::from(TINY), relative.dot(push));
+        let gap = (radius * radius - relative.squared()).at_least(0.0);
+        let elastic = ((a.mul_add(gap, b * b).at_least(TINY).sqrt() - b) / a).min(one);
+        self.stress = self.stress.plus(elastic, push);
+
+        let (mut left, share) = (one - elastic, S::from(weights.settings.substep) / increment.norm());
+        if left.any_above(share.times(MOST_SUBSTEPS)) {
+            return None;
+        }
+        while left.any_above(zero) {
+            let taken = share.min(left);
+            self = self.substep(weights, increment * taken);
+            left = left - taken;
+        }
+        Some(self)
+    }
+
+    /// One substep `Δe` that starts on the yield surface.
+    #[inline(always)]
+    pub(super) fn substep<W: Real>(self, weights: &Weights<W>, increment: Deviator<S, N>) -> Self
+    where
+        S: Number<W>,
+    {
+        let (one, three_g) = (S::from(1.0), S::weight(weights.three_g));
+        let moduli = each!(i < BACK_STRESSES => S::weight(weights.moduli[i]));
+        let (relative, radius) = (self.relative(), self.radius(weights));
+        let inverse_radius = radius.inverse();
+        let (normal, push) = (relative * inverse_radius, increment * three_g);
+        let trial = relative + push;
+        let overstress = (trial.norm() - radius).at_least(0.0);
+
+        // Predict the midpoint with the rates at the start.
+        let start = self.invariants(normal);
+        let first = weights.rates(&start);
+        let growth = Growth::at(weights, &first, &start);
+        let guess = overstress / growth.resistance(three_g);
+        let half = guess.times(0.5);
+        let drive = push.plus(guess, Deviator::combine(first.gamma, &self.back));
+        let outward = drive.dot(normal);
+        let turn = (drive - normal * outward) * (radius.times(2.0) + outward.at_least(0.0)).inverse();
+        let middle = Invariants {
+            along: each!(i < BACK_STRESSES => half.mul_add(growth.back[i], start.along[i]) + self.back[i].dot(turn)),
+            squares: each!(i < BACK_STRESSES => {
+                guess.mul_add(moduli[i] * start.along[i] - first.gamma[i] * start.squares[i], start.squares[i])
+            }),
+            radii: each!(j < RADII => half.mul_add(growth.radii[j], start.radii[j])),
+            memory: if weights.uses_memory { self.memory.after(normal * half).radius } else { start.memory },
+            accumulated: start.accumulated + half,
+        };
+        let estimate = overstress / Growth::at(weights, &first, &middle).resistance(three_g);
+
+        // With the midpoint's rates frozen, each variable relaxes exponentially: ψ is the secant of that curve.
+        let rates = weights.rates(&middle);
+        let psi = each!(i < BACK_STRESSES => secant(rates.gamma[i] * estimate));
+        let mut gain = each!(i < BACK_STRESSES => psi[i] * moduli[i]);
+        let mut loss = each!(i < BACK_STRESSES => psi[i] * rates.gamma[i]);
+        let mut swell =
+            each!(j < RADII => secant(rates.b[j] * estimate) * rates.b[j] * (rates.target[j] - self.radii[j]));
+        let softening = sum!(i < BACK_STRESSES => loss[i] * start.along[i] - gain[i]) - swell[0] - swell[1];
+        let limit = S::from(weights.settings.softening_limit);
+        if softening.any_above(limit) {
+            let brake = limit / softening.max(limit);
+            gain = each!(i < BACK_STRESSES => gain[i] * brake);
+            loss = each!(i < BACK_STRESSES => loss[i] * brake);
+            swell = each!(j < RADII => swell[j] * brake);
+        }
+
+        // The flow direction is m = θ n0 + (1 − θ) n1, and ‖ξ_trial + Δp B‖ = r + Δp A is a quadratic in Δp.
+        let stiffness = three_g + (gain[0] + gain[1]) + (gain[2] + gain[3]);
+        let theta = lag(stiffness * estimate * inverse_radius);
+        let lagging = theta * stiffness;
+        let a = stiffness - lagging + (swell[0] + swell[1]);
+        let b = Deviator::combine(loss, &self.back) - normal * lagging;
+        let (constant, linear) = ((trial.squared() - radius * radius).at_least(0.0), radius * a - trial.dot(b));
+        let root = (linear * linear - (b.squared() - a * a) * constant).at_least(TINY).sqrt();
+        let dp = constant / (linear + root).at_least(TINY);
+        let direction = (normal * theta).plus((one - theta) / dp.mul_add(a, radius), trial.plus(dp, b));
+        let flow = direction * dp;
+
+        let recovery = sum!(i < BACK_STRESSES => {
+            rates.gamma[i] * middle.squares[i].at_least(0.0) * S::weight(weights.compliances[i])
+        });
+        Self {
+            stress: self.stress + push - flow * three_g,
+            back: each!(i < BACK_STRESSES => (self.back[i] * (one - loss[i] * dp)).plus(gain[i], flow)),
+            radii: each!(j < RADII => dp.mul_add(swell[j], self.radii[j])),
+            accumulated: self.accumulated + dp,
+            memory: if weights.uses_memory { self.memory.after(flow) } else { self.memory },
+            dissipated: dp.mul_add(radius + (dp * (swell[0] + swell[1])).times(0.5) + recovery, self.dissipated),
+        }
+    }
+}
+
+/// The derivatives of `χi : n` and of `Rj` with respect to `p`, at a fixed normal.
+struct Growth<S> {
+    back: [S; BACK_STRESSES],
+    radii: [S; RADII],
+}
+
+impl<S: Real> Growth<S> {
+    #[inline(always)]
+    fn at<W: Real>(weights: &Weights<W>, rates: &Rates<S>, x: &Invariants<S>) -> Self
+    where
+        S: Number<W>,
+    {
+        Self {
+            back: each!(i < BACK_STRESSES => S::weight(weights.moduli[i]) - rates.gamma[i] * x.along[i]),
+            radii: each!(j < RADII => rates.b[j] * (rates.target[j] - x.radii[j])),
+        }
+    }
+
+    /// `H`.
+    #[inline(always)]
+    fn modulus(&self) -> S {
+        (self.back[0] + self.back[1]) + (self.back[2] + self.back[3]) + (self.radii[0] + self.radii[1])
+    }
+
+    /// `3G + H`, kept from vanishing: it only predicts.
+    #[inline(always)]
+    fn resistance(&self, three_g: S) -> S {
+        (three_g + self.modulus()).max(three_g.times(0.5))
+    }
+}
+
+/// `ψ(z) ≈ (1 − e^(−z)) / z`, as a Padé form that never overshoots the saturated value.
+#[inline(always)]
+fn secant<S: Real>(z: S) -> S {
+    z.mul_add(z.mul_add(S::from(1.0 / 12.0), S::from(0.5)), S::from(1.0)).inverse()
+}
+
+/// `θ(h) ≈ 1/h − 1/(e^h − 1)`, the weight of the old normal that makes it turn as the exact solution does.
+#[inline(always)]
+fn lag<S: Real>(h: S) -> S {
+    h.mul_add(h.mul_add(S::from(1.0 / 18.0), S::from(1.0 / 3.0)), S::from(2.0)).inverse()
+}

@@ -1,0 +1,98 @@
+//! The shape of the increment network, and what it is fed.
+
+use super::{HIDDEN_LAYERS, NEURONS};
+use crate::algebra::{Deviator, Real, Strain, Stress, each};
+use serde::{Deserialize, Serialize};
+
+/// Strains enter and leave multiplied by this.
+pub const STRAIN_SCALE: f64 = 1e2;
+/// Stresses in MPa enter and leave multiplied by this.
+pub const STRESS_SCALE: f64 = 1e-2;
+/// No architecture has more inputs.
+pub const MOST_INPUTS: usize = 25;
+
+/// Departures from the published network. The default is the published one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Architecture {
+    /// Every tensor is a five-component [`Deviator`] rather than six tensor components.
+    pub deviatoric: bool,
+    /// The trial overstress is an input: the tensor `⟨Φ⟩ n`, then `Φ`, both over `3G` and scaled as strains.
+    pub overstress: bool,
+    /// The first and the last hidden layer are LeakyReLU too, rather than sigmoid.
+    pub no_sigmoids: bool,
+}
+
+/// What the network is asked about.
+#[derive(Clone, Copy)]
+pub struct Situation<S> {
+    /// `dev ε` at the end of the step.
+    pub strain: Deviator<S>,
+    /// `εp` at its start.
+    pub plastic_strain: Strain<S>,
+    /// `χ` at its start, in MPa.
+    pub back_stress: Stress<S>,
+}
+
+impl Architecture {
+    /// The number of values in a tensor.
+    #[inline(always)]
+    pub fn components(self) -> usize {
+        if self.deviatoric { 5 } else { 6 }
+    }
+
+    /// The number of inputs.
+    #[inline(always)]
+    pub fn inputs(self) -> usize {
+        if self.overstress { 4 * self.components() + 1 } else { 3 * self.components() }
+    }
+
+    /// The outputs and inputs of each layer.
+    pub fn shapes(self) -> [(usize, usize); HIDDEN_LAYERS + 1] {
+        std::array::from_fn(|layer| match layer {
+            0 => (NEURONS, self.inputs()),
+            HIDDEN_LAYERS => (2 * self.components(), NEURONS),
+            _ => (NEURONS, NEURONS),
+        })
+    }
+
+    /// Whether a hidden layer is sigmoid rather than LeakyReLU.
+    #[inline(always)]
+    pub fn is_sigmoid(self, layer: usize) -> bool {
+        !self.no_sigmoids && (layer == 0 || layer == HIDDEN_LAYERS - 1)
+    }
+
+    /// A strain as the network sees it, in the first [`Self::components`] values.
+    #[inline(always)]
+    pub fn strain_values<S: Real>(self, strain: Strain<S>) -> [S; 6] {
+        let deviator = strain.deviator().0;
+        each!(i < 6 => match self.deviatoric {
+            true => deviator[i.min(4)].times(STRAIN_SCALE),
+            false => strain.0[i].times(if i < 3 { STRAIN_SCALE } else { STRAIN_SCALE / 2.0 }),
+        })
+    }
+
+    /// A stress as the network sees it, in the first [`Self::components`] values.
+    #[inline(always)]
+    pub fn stress_values<S: Real>(self, stress: Stress<S>) -> [S; 6] {
+        let deviator = stress.deviator().0;
+        each!(i < 6 => (if self.deviatoric { deviator[i.min(4)] } else { stress.0[i] }).times(STRESS_SCALE))
+    }
+
+    /// The inputs, in the first [`Self::inputs`] values.
+    #[inline(always)]
+    pub fn features<S: Real>(self, three_g: f64, yield_stress: f64, situation: &Situation<S>) -> [S; MOST_INPUTS] {
+        let (mut inputs, width) = ([S::from(0.0); MOST_INPUTS], self.components());
+        inputs[..6].copy_from_slice(&self.strain_values(Strain::isochoric(situation.strain)));
+        inputs[width..][..6].copy_from_slice(&self.strain_values(situation.plastic_strain));
+        inputs[2 * width..][..6].copy_from_slice(&self.stress_values(situation.back_stress));
+        if self.overstress {
+            let elastic = situation.strain - situation.plastic_strain.deviator();
+            let trial = elastic.plus(S::from(-1.0 / three_g), situation.back_stress.deviator());
+            let excess = trial.norm() - S::from(yield_stress / three_g);
+            let tensor = trial * (excess.at_least(0.0) / trial.norm());
+            inputs[3 * width..][..6].copy_from_slice(&self.strain_values(Strain::isochoric(tensor)));
+            inputs[4 * width] = excess.times(STRAIN_SCALE);
+        }
+        inputs
+    }
+}

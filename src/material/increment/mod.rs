@@ -1,0 +1,171 @@
+//! The increment network of Hildebrand and Klinge: `(dev ε, εp, χ) → (Δεp, Δχ)`, with no physics built in.
+
+pub mod candle;
+mod features;
+mod simd;
+
+pub use features::{Architecture, MOST_INPUTS, STRAIN_SCALE, STRESS_SCALE, Situation};
+
+use super::update::{Response, Step};
+use super::{Elasticity, Law, Material, state};
+use crate::algebra::simd::Lanes;
+use crate::algebra::{Deviator, Real, Strain, Stress, TensorStrain, each};
+use once_cell::sync::OnceCell;
+use serde::{Deserialize, Serialize};
+use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// The number of neurons in each hidden layer.
+pub const NEURONS: usize = 64;
+/// The number of hidden layers.
+pub const HIDDEN_LAYERS: usize = 6;
+/// The slope of LeakyReLU below zero.
+pub const LEAK: f64 = 0.01;
+
+/// One fully connected layer.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Layer {
+    /// A row of inputs for each output.
+    pub weight: Vec<f64>,
+    /// One value for each output.
+    pub bias: Vec<f64>,
+}
+
+/// The equivalent strains that the training data covered.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ValidRange {
+    /// The largest `‖dev ε‖`.
+    pub largest_strain: f64,
+    /// The smallest `‖dev Δε‖`, bar one step in ten thousand.
+    pub smallest_step: f64,
+    /// The largest `‖dev Δε‖`.
+    pub largest_step: f64,
+}
+
+/// An increment network, ready for both engines.
+#[derive(Debug)]
+pub struct IncrementNetwork {
+    architecture: Architecture,
+    layers: Vec<Layer>,
+    range: ValidRange,
+    packed: Vec<simd::PackedLayer>,
+    tensors: OnceCell<candle::Network>,
+    has_warned: AtomicBool,
+}
+
+impl IncrementNetwork {
+    /// The material with these layers, or which of them has the wrong shape.
+    pub fn material(
+        elasticity: Elasticity,
+        yield_stress: f64,
+        architecture: Architecture,
+        layers: Vec<Layer>,
+        range: ValidRange,
+    ) -> Result<Material, String> {
+        let sizes = architecture.shapes().map(|(outputs, inputs)| (outputs * inputs, outputs));
+        if !layers.iter().map(|layer| (layer.weight.len(), layer.bias.len())).eq(sizes) {
+            return Err(format!("the layers must have the shapes {:?}", architecture.shapes()));
+        }
+        let packed = layers.iter().map(simd::PackedLayer::new).collect();
+        let network = Self { architecture, layers, range, packed, tensors: OnceCell::new(), has_warned: false.into() };
+        Material::new(elasticity, yield_stress, Law::Increment(Box::new(network)))
+    }
+
+    /// Its inputs, outputs and activations.
+    pub fn architecture(&self) -> Architecture {
+        self.architecture
+    }
+
+    /// Its weights.
+    pub fn layers(&self) -> &[Layer] {
+        &self.layers
+    }
+
+    /// Where it can be trusted.
+    pub fn range(&self) -> ValidRange {
+        self.range
+    }
+
+    /// Keeps it from warning when a step leaves its range.
+    pub fn silence(&self) {
+        self.has_warned.store(true, Ordering::Relaxed);
+    }
+
+    /// What the network is asked. The total strain is the one that the stress and the plastic strain imply.
+    #[inline(always)]
+    fn situation(&self, material: &Material, step: Step, state: &[f64]) -> Situation<f64> {
+        let plastic_strain = Strain::read(&state[state::PLASTIC_STRAIN..]);
+        let strain =
+            (plastic_strain.deviator() + step.increment).plus(1.0 / material.elasticity.three_g(), step.stress);
+        if !self.has_warned.load(Ordering::Relaxed) {
+            self.check_range(strain.norm(), step.increment.norm());
+        }
+        Situation {
+            strain,
+            plastic_strain,
+            back_stress: Stress::read(&state[state::BACK_STRESS..]) * (1.0 / step.unit),
+        }
+    }
+
+    fn check_range(&self, strain: f64, step: f64) {
+        let ValidRange { largest_strain, smallest_step, largest_step } = self.range;
+        let is_inside = strain <= largest_strain && (smallest_step..=largest_step).contains(&step);
+        if !is_inside && !self.has_warned.swap(true, Ordering::Relaxed) {
+            // A closed standard error is no reason to stop a job.
+            let _ = writeln!(
+                std::io::stderr(),
+                "neumat: warning: a step of {step:.2e} to an equivalent strain of {strain:.2e} is outside the increment \
+                 network's training range (steps from {smallest_step:.2e} to {largest_step:.2e}, strains up to \
+                 {largest_strain:.2e}). Its stresses may be wrong: change the increments, or use a hardening network."
+            );
+        }
+    }
+
+    /// Applies the network's outputs, given with their derivatives `∂/∂ε` in the lanes.
+    #[inline(always)]
+    fn apply<L: Lanes>(
+        &self,
+        material: &Material,
+        step: Step,
+        outputs: &[f64; 12],
+        flow_slope: Deviator<L>,
+        state: &mut [f64],
+    ) -> Option<Response<L>> {
+        let three_g = material.elasticity.three_g();
+        let (plastic_increment, back_increment) = self.architecture.increments(outputs);
+        let flow = plastic_increment.deviator();
+        let stress = step.stress.plus(three_g, step.increment - flow);
+        let slope = (super::update::increment_slope::<L>() - flow_slope) * L::from(three_g);
+        // Nothing keeps this network's plastic work positive, and the state has no stored energy to take off it.
+        let response = Response { stress, slope, dissipation: 0.5 * (step.stress + stress).dot(flow) };
+        if !(response.is_finite() && super::is_bounded::<L>(outputs, super::LARGEST_VALUE)) {
+            return None;
+        }
+        state[state::ACCUMULATED] += flow.squared().sqrt();
+        let (plastic_strain, back_stress) = state[state::PLASTIC_STRAIN..].split_at_mut(6);
+        (Strain::read(plastic_strain) + plastic_increment).write(plastic_strain);
+        (Stress::read(back_stress) + back_increment * step.unit).write(back_stress);
+        Some(response)
+    }
+}
+
+impl Architecture {
+    /// `Δεp` from the first half of the outputs.
+    #[inline(always)]
+    fn plastic_increment<S: Real>(self, outputs: &[S]) -> Strain<S> {
+        if self.deviatoric {
+            Strain::isochoric(Deviator(each!(k < 5 => outputs[k].times(1.0 / STRAIN_SCALE))))
+        } else {
+            let engineering = Strain::from(TensorStrain([1.0 / STRAIN_SCALE; 6]));
+            Strain(each!(i < 6 => outputs[i].times(engineering.0[i])))
+        }
+    }
+
+    /// `Δεp`, and `Δχ` in MPa.
+    #[inline(always)]
+    pub(crate) fn increments(self, outputs: &[f64; 12]) -> (Strain, Stress) {
+        let back = &outputs[self.components()..];
+        let back = if self.deviatoric { Stress::compose(Deviator::read(back), 0.0) } else { Stress::read(back) };
+        (self.plastic_increment(outputs), back * (1.0 / STRESS_SCALE))
+    }
+}

@@ -1,0 +1,118 @@
+//! Classical von Mises laws: the teachers of the networks, and the yardstick for them.
+
+mod isotropic;
+mod radial_return;
+
+pub use isotropic::Isotropic;
+
+use super::{Elasticity, Law, Material, state};
+use serde::{Deserialize, Serialize};
+
+/// The most back stresses that fit in the state.
+pub const MOST_BACK_STRESSES: usize = (state::MOST - state::BACK_STRESSES) / 5;
+
+/// One back stress: `dχ = C dεp − γ χ dp` (Armstrong-Frederick).
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Kinematic {
+    /// `C`, in MPa.
+    #[serde(alias = "C")]
+    pub c: f64,
+    /// `γ`.
+    pub gamma: f64,
+    /// Ohno and Wang's exponent `m`, which multiplies `γ` by `(γ ‖χ‖ / C)^m ⟨n : χ / ‖χ‖⟩`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ohno_wang: Option<f64>,
+}
+
+/// Hardening that remembers the plastic strain range: `dR = b (Q (1 − e^(−μ q)) − R) dp`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RangeHardening {
+    /// `Q`, in MPa.
+    #[serde(alias = "Q")]
+    pub q: f64,
+    /// `b`.
+    pub b: f64,
+    /// `μ`.
+    pub mu: f64,
+}
+
+/// A classical material, as a TOML file gives it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Definition {
+    /// `E`, in MPa.
+    pub youngs_modulus: f64,
+    /// `ν`.
+    pub poissons_ratio: f64,
+    /// `σY0`, in MPa.
+    pub yield_stress: f64,
+    /// Terms that add to `σY0`.
+    #[serde(default)]
+    pub isotropic: Vec<Isotropic>,
+    /// The back stresses.
+    #[serde(default)]
+    pub kinematic: Vec<Kinematic>,
+    /// A strain memory surface.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub memory: Option<RangeHardening>,
+}
+
+impl Definition {
+    /// The material, or which constant is wrong.
+    pub fn material(&self) -> Result<Material, String> {
+        if self.kinematic.len() > MOST_BACK_STRESSES {
+            return Err(format!("there are more than {MOST_BACK_STRESSES} back stresses; merge some"));
+        }
+        for back in &self.kinematic {
+            require("kinematic c", back.c, 1e-9)?;
+            require("kinematic gamma", back.gamma, 0.0)?;
+            require("kinematic ohno_wang", back.ohno_wang.unwrap_or(0.0), 0.0)?;
+        }
+        let mut least_radius = self.yield_stress;
+        for term in &self.isotropic {
+            least_radius += term.checked_least()?;
+        }
+        if let Some(memory) = self.memory {
+            least_radius += require("memory q", memory.q, -1e12)?.min(0.0);
+            require("memory b", memory.b, 0.0)?;
+            require("memory mu", memory.mu, 0.0)?;
+        }
+        if least_radius <= 0.0 && self.yield_stress > 0.0 {
+            return Err(format!("softening takes the yield stress down to {least_radius} MPa; keep it positive"));
+        }
+        let at_first_yield = isotropic::total(&self.isotropic, 0.0).0;
+        let has_ohno_wang = self.kinematic.iter().any(|back| back.ohno_wang.is_some());
+        let law = ReferenceLaw { definition: self.clone(), has_ohno_wang };
+        let elasticity = Elasticity::new(self.youngs_modulus, self.poissons_ratio)?;
+        Material::new(elasticity, self.yield_stress + at_first_yield, Law::Reference(law))
+    }
+}
+
+fn require(name: &str, value: f64, least: f64) -> Result<f64, String> {
+    match value {
+        _ if (least..=1e12).contains(&value) => Ok(value),
+        _ if least > 0.0 => Err(format!("{name} is {value}; give a positive, finite value")),
+        _ if least == 0.0 => Err(format!("{name} is {value}; give a finite value that is not negative")),
+        _ => Err(format!("{name} is {value}; give a finite value")),
+    }
+}
+
+/// A checked [`Definition`].
+#[derive(Debug)]
+pub struct ReferenceLaw {
+    definition: Definition,
+    has_ohno_wang: bool,
+}
+
+impl ReferenceLaw {
+    /// Its constants.
+    pub fn definition(&self) -> &Definition {
+        &self.definition
+    }
+
+    pub(super) fn kinematic(&self) -> &[Kinematic] {
+        &self.definition.kinematic
+    }
+}

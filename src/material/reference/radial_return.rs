@@ -1,0 +1,186 @@
+//! Backward-Euler radial return, and its consistent tangent.
+//!
+//! With `ui = 1 / (1 + γi Δp)`, each back stress ends at `ui (χi + Ci Δp n)`. The normal `n` is then parallel to
+//! `η = s_trial − Σ ui χi`, and one equation is left: `F(Δp) = ‖η‖ − (3G + Σ Ci ui) Δp − σY(p + Δp) = 0`.
+//! Ohno and Wang's factor and the memory radius keep their values from the start of the step.
+
+use super::{Kinematic, ReferenceLaw, isotropic};
+use crate::algebra::Deviator;
+use crate::algebra::simd::Lanes;
+use crate::material::memory::Memory;
+use crate::material::update::{Flow, Response, Step, increment_slope};
+use crate::material::{Material, state};
+
+const TOLERANCE: f64 = 1e-10;
+const MOST_ITERATIONS: usize = 100;
+
+/// The return equation of one step. `OHNO_WANG` keeps that case out of the common one's code.
+struct Equation<'a, const OHNO_WANG: bool> {
+    law: &'a ReferenceLaw,
+    three_g: f64,
+    trial: Deviator,
+    /// `s_trial − Σ χi`.
+    relative: Deviator,
+    state: &'a [f64],
+}
+
+/// The equation at one `Δp`.
+struct Iterate {
+    dp: f64,
+    eta: Deviator,
+    norm: f64,
+    /// `dη/dΔp`.
+    recall: Deviator,
+    /// `σY0` and the isotropic terms, then the memory term.
+    radii: [f64; 2],
+    residual: f64,
+    /// `−dF/dΔp`.
+    slope: f64,
+}
+
+/// `γ` of one back stress, and for Ohno-Wang the factor of `n_trial : χ` in it.
+#[inline(always)]
+fn recovery<const OHNO_WANG: bool>(back: &Kinematic, chi: Deviator, relative: Deviator) -> (f64, f64) {
+    match back.ohno_wang {
+        Some(exponent) if OHNO_WANG => {
+            let along = chi.dot(relative) / relative.norm();
+            if along <= 0.0 {
+                return (0.0, 0.0);
+            }
+            let factor = back.gamma * (back.gamma * chi.norm() / back.c).powf(exponent) / chi.norm();
+            (factor * along, factor)
+        }
+        _ => (back.gamma, 0.0),
+    }
+}
+
+#[inline(always)]
+fn back_stresses(state: &[f64]) -> &[[f64; 5]] {
+    state[state::BACK_STRESSES..].as_chunks().0
+}
+
+impl<const OHNO_WANG: bool> Equation<'_, OHNO_WANG> {
+    #[inline(always)]
+    fn at(&self, dp: f64) -> Iterate {
+        let definition = &self.law.definition;
+        let (mut eta, mut recall) = (self.trial, Deviator::zero());
+        let (mut secant, mut modulus) = (self.three_g, self.three_g);
+        for (back, &chi) in definition.kinematic.iter().zip(back_stresses(self.state)) {
+            let (gamma, _) = recovery::<OHNO_WANG>(back, Deviator(chi), self.relative);
+            let u = if dp == 0.0 { 1.0 } else { 1.0 / (1.0 + gamma * dp) };
+            eta = eta.plus(-u, Deviator(chi));
+            recall = recall.plus(gamma * u * u, Deviator(chi));
+            secant += back.c * u;
+            modulus += back.c * u * u;
+        }
+        let (hardening, hardening_slope) = isotropic::total(&definition.isotropic, self.state[state::ACCUMULATED] + dp);
+        let mut radii = [definition.yield_stress + hardening, 0.0];
+        if let Some(memory) = definition.memory {
+            let target = memory.q * (1.0 - (-memory.mu * self.state[state::MEMORY_RADIUS]).exp());
+            let rest = (target - self.state[state::RADII + 1]) * (-memory.b * dp).exp();
+            radii[1] = target - rest;
+            modulus += memory.b * rest;
+        }
+        let norm = eta.norm();
+        let residual = norm - (secant * dp + radii[0] + radii[1]);
+        Iterate { dp, eta, norm, recall, radii, residual, slope: modulus + hardening_slope - eta.dot(recall) / norm }
+    }
+
+    /// Newton's method inside a bracket.
+    #[inline(always)]
+    fn solve(&self, yield_stress: f64) -> Option<Iterate> {
+        let mut iterate = self.at(0.0);
+        if iterate.residual <= 0.0 {
+            return Some(iterate);
+        }
+        let (mut below, mut above) = (0.0, f64::MAX);
+        for _ in 0..MOST_ITERATIONS {
+            *(if iterate.residual > 0.0 { &mut below } else { &mut above }) = iterate.dp;
+            let mut next = iterate.dp + iterate.residual / iterate.slope;
+            if !(next > below && next < above) {
+                next = if above < f64::MAX { 0.5 * (below + above) } else { 2.0 * below + iterate.norm / self.three_g };
+            }
+            iterate = self.at(next);
+            if iterate.residual.abs() <= TOLERANCE * yield_stress {
+                return Some(iterate);
+            }
+        }
+        None
+    }
+
+    /// `∂s/∂ε` at the root, from `dF = 0`.
+    #[inline(always)]
+    fn tangent<L: Lanes>(&self, root: &Iterate, normal: Deviator) -> Deviator<L> {
+        let d_trial = increment_slope::<L>() * L::from(self.three_g);
+        let (mut d_eta, mut d_residual) = (d_trial, L::from(0.0));
+        if OHNO_WANG {
+            let inverse = 1.0 / self.relative.norm();
+            let trial_normal = self.relative * inverse;
+            for (back, &chi) in self.law.kinematic().iter().zip(back_stresses(self.state)) {
+                let chi = Deviator(chi);
+                let (gamma, factor) = recovery::<OHNO_WANG>(back, chi, self.relative);
+                let across = chi.plus(-chi.dot(trial_normal), trial_normal);
+                let minus_du =
+                    across.lift().dot(d_trial).times(factor * inverse * root.dp / (1.0 + gamma * root.dp).powi(2));
+                d_eta = d_eta.plus(minus_du, chi.lift());
+                d_residual = d_residual + minus_du.times(back.c * root.dp);
+            }
+        }
+        let n = normal.lift::<L>();
+        let d_dp = (d_residual + n.dot(d_eta)).times(1.0 / root.slope);
+        let d_eta = d_eta.plus(d_dp, root.recall.lift());
+        let turn = -self.three_g * root.dp / root.norm;
+        d_trial.plus(turn.into(), d_eta).plus(d_dp.times(-self.three_g) - n.dot(d_eta).times(turn), n)
+    }
+}
+
+impl ReferenceLaw {
+    #[inline(always)]
+    fn radial_return<L: Lanes, const OHNO_WANG: bool>(
+        &self,
+        material: &Material,
+        step: Step,
+        state: &mut [f64],
+    ) -> Option<Response<L>> {
+        let three_g = material.elasticity.three_g();
+        let trial = step.stress.plus(three_g, step.increment);
+        let relative = back_stresses(state).iter().fold(trial, |rest, &chi| rest - Deviator(chi));
+        let equation = Equation::<OHNO_WANG> { law: self, three_g, trial, relative, state };
+        let root = equation.solve(material.yield_stress)?;
+        let (dp, radius, normal) = (root.dp, root.radii[0] + root.radii[1], root.eta * (1.0 / root.norm));
+        let stress = trial.plus(-three_g * dp, normal);
+        let mut response = Response { stress, slope: equation.tangent::<L>(&root, normal), dissipation: radius * dp };
+        if !(response.is_finite() && radius > 0.0) {
+            return None;
+        }
+
+        for (back, slot) in self.kinematic().iter().zip(state[state::BACK_STRESSES..].as_chunks_mut().0) {
+            let (gamma, _) = recovery::<OHNO_WANG>(back, Deviator(*slot), relative);
+            let chi = Deviator(*slot).plus(back.c * dp, normal) * (1.0 / (1.0 + gamma * dp));
+            response.dissipation += gamma / back.c * dp * chi.squared();
+            *slot = chi.0;
+        }
+        state[state::RADII] = root.radii[0] - material.yield_stress;
+        state[state::RADII + 1] = root.radii[1];
+        if self.definition.memory.is_some() {
+            let offset = Deviator::read(&state[state::MEMORY_OFFSET..]);
+            let memory = Memory { radius: state[state::MEMORY_RADIUS], offset }.after(normal * dp);
+            state[state::MEMORY_RADIUS] = memory.radius;
+            memory.offset.write(&mut state[state::MEMORY_OFFSET..]);
+        }
+        let back_stress = stress.plus(-root.residual - radius, normal);
+        state::record_flow(state, state[state::ACCUMULATED] + dp, normal * dp, back_stress * step.unit);
+        Some(response)
+    }
+}
+
+impl Flow for ReferenceLaw {
+    #[inline(always)]
+    fn flow<L: Lanes>(&self, material: &Material, step: Step, state: &mut [f64]) -> Option<Response<L>> {
+        if self.has_ohno_wang {
+            self.radial_return::<L, true>(material, step, state)
+        } else {
+            self.radial_return::<L, false>(material, step, state)
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Where each state variable lives. This layout is public surface: restart files depend on it.
+
+use crate::algebra::{Deviator, Real, Rotation, Strain, Stress, each};
+use serde::Serialize;
+
+/// `p`, the accumulated plastic strain.
+pub const ACCUMULATED: usize = 0;
+/// `εp`, six values with engineering shear.
+pub const PLASTIC_STRAIN: usize = 1;
+/// `Σ χi`, six values in the host's stress unit.
+pub const BACK_STRESS: usize = 7;
+/// The initial stress, six values in the host's unit. Only the CalculiX adapter uses it.
+pub const INITIAL_STRESS: usize = 13;
+/// `R1` and `R2` in MPa. The increment network's state ends here.
+pub const RADII: usize = 19;
+/// `q`, the radius of the strain memory surface.
+pub const MEMORY_RADIUS: usize = 21;
+/// `w`, the plastic strain seen from the centre of the memory surface: a [`Deviator`].
+pub const MEMORY_OFFSET: usize = 22;
+/// Each `χi` in turn, as a [`Deviator`] in MPa.
+pub const BACK_STRESSES: usize = 27;
+/// No model needs more state variables than this.
+pub const MOST: usize = 192;
+
+/// How a state variable is stored, and so how it turns with the material.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    /// One value.
+    Scalar,
+    /// Six values with engineering shear.
+    Strain,
+    /// Six values.
+    Stress,
+    /// Five values: a [`Deviator`].
+    Deviator,
+}
+
+impl Kind {
+    /// The number of values.
+    pub fn width(self) -> usize {
+        match self {
+            Self::Scalar => 1,
+            Self::Strain | Self::Stress => 6,
+            Self::Deviator => 5,
+        }
+    }
+}
+
+/// One named run of state variables.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Variable {
+    /// What it is.
+    pub name: String,
+    /// The index of its first value, from zero.
+    pub offset: usize,
+    /// How it is stored.
+    pub kind: Kind,
+}
+
+/// The variables among the first `size` values.
+pub(super) fn layout(size: usize) -> Vec<Variable> {
+    let fixed = [
+        ("accumulated plastic strain p", ACCUMULATED, Kind::Scalar),
+        ("plastic strain", PLASTIC_STRAIN, Kind::Strain),
+        ("total back stress", BACK_STRESS, Kind::Stress),
+        ("initial stress (CalculiX only)", INITIAL_STRESS, Kind::Stress),
+        ("radius R1 in MPa", RADII, Kind::Scalar),
+        ("radius R2 in MPa", RADII + 1, Kind::Scalar),
+        ("strain memory radius q", MEMORY_RADIUS, Kind::Scalar),
+        ("strain memory offset w", MEMORY_OFFSET, Kind::Deviator),
+    ];
+    let fixed = fixed.into_iter().map(|(name, offset, kind)| Variable { name: name.into(), offset, kind });
+    let back_stresses = (BACK_STRESSES..size).step_by(5).zip(1..).map(|(offset, number)| Variable {
+        name: format!("back stress {number} in MPa"),
+        offset,
+        kind: Kind::Deviator,
+    });
+    fixed.filter(|variable| variable.offset < size).chain(back_stresses).collect()
+}
+
+/// Turns every tensor among the variables.
+pub(super) fn rotate(layout: &[Variable], rotation: &Rotation, state: &mut [f64]) {
+    for variable in layout {
+        let values = &mut state[variable.offset..];
+        match variable.kind {
+            Kind::Scalar => {}
+            Kind::Strain => rotation.strain(Strain::read(values)).write(values),
+            Kind::Stress => rotation.stress(Stress::read(values)).write(values),
+            Kind::Deviator => rotation.deviator(Deviator::read(values)).write(values),
+        }
+    }
+}
+
+/// Updates the variables that every model shares, after plastic flow.
+#[inline(always)]
+pub(super) fn record_flow<S: Real>(state: &mut [S], p: S, plastic_increment: Deviator<S>, back_stress: Deviator<S>) {
+    let increment = Strain::isochoric(plastic_increment).0;
+    let back_stress = Stress::compose(back_stress, S::from(0.0)).0;
+    state[ACCUMULATED] = p;
+    each!(i < 6 => state[PLASTIC_STRAIN + i] = state[PLASTIC_STRAIN + i] + increment[i]);
+    state[BACK_STRESS..][..6].copy_from_slice(&back_stress);
+}

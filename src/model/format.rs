@@ -1,0 +1,112 @@
+//! Which tensors and metadata each family has. `docs/model-file.md` describes the format.
+
+use super::archive::Archive;
+use super::{Model, ModelError, Provenance};
+use crate::material::hardening::{self, HardeningNetwork, INPUTS, OUTPUTS, Parameters};
+use crate::material::increment::{self, Architecture, IncrementNetwork, Layer};
+use crate::material::reference::Definition;
+use crate::material::{Elasticity, Law, Material};
+
+/// The version that this release writes, and the newest that it reads.
+pub const FORMAT_VERSION: u64 = 1;
+
+impl Model {
+    /// Reads a model file. `origin` names it in errors.
+    pub fn from_bytes(bytes: &[u8], origin: &str) -> Result<Self, ModelError> {
+        let damaged = |cause| ModelError::Damaged { origin: origin.into(), cause };
+        let archive = Archive::from_bytes(bytes).map_err(damaged)?;
+        match archive.get("format_version").map_err(damaged)? {
+            0 => Err(damaged("its format version is 0".into())),
+            1..=FORMAT_VERSION => read(&archive).map_err(damaged),
+            version => Err(ModelError::Newer { origin: origin.into(), version }),
+        }
+    }
+
+    /// The model file.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let (mut archive, material, provenance) = (Archive::default(), &self.material, &self.provenance);
+        archive.set("format_version", &FORMAT_VERSION);
+        archive.set("youngs_modulus", &material.elasticity().youngs_modulus);
+        archive.set("poissons_ratio", &material.elasticity().poissons_ratio);
+        archive.set("yield_stress", &material.yield_stress());
+        archive.set("seed", &provenance.seed);
+        archive.set("seen", &provenance.seen);
+        let texts = [("family", material.family()), ("command", &provenance.command), ("data", &provenance.data)];
+        archive.metadata.extend(texts.map(|(key, text)| (key.into(), text.into())));
+        match material.law() {
+            Law::Reference(law) => archive.set("law", law.definition()),
+            Law::Hardening(network) => write_hardening(network, &mut archive),
+            Law::Increment(network) => write_increment(network, &mut archive),
+        }
+        archive.to_bytes()
+    }
+}
+
+fn read(archive: &Archive) -> Result<Model, String> {
+    archive.verify()?;
+    let elasticity = Elasticity::new(archive.get("youngs_modulus")?, archive.get("poissons_ratio")?)?;
+    let yield_stress = archive.get("yield_stress")?;
+    let material = match archive.text("family")? {
+        "reference" => archive.get::<Definition>("law")?.material()?,
+        "hardening" => read_hardening(archive, elasticity, yield_stress)?,
+        "increment" => read_increment(archive, elasticity, yield_stress)?,
+        other => return Err(format!("its family \"{other}\" is unknown")),
+    };
+    let (command, data) = (archive.text("command")?.into(), archive.text("data")?.into());
+    Ok(Model {
+        material,
+        provenance: Provenance { command, seed: archive.get("seed")?, data, seen: archive.get("seen")? },
+    })
+}
+
+fn write_hardening(network: &HardeningNetwork, archive: &mut Archive) {
+    let parameters = network.parameters();
+    let neurons = parameters.hidden_bias.len();
+    archive.set("scaling", network.settings());
+    archive.set_array("moduli", &[hardening::BACK_STRESSES], &parameters.moduli);
+    archive.set_array("hidden.weight", &[neurons, INPUTS], parameters.hidden_weight.as_flattened());
+    archive.set_array("hidden.bias", &[neurons], &parameters.hidden_bias);
+    archive.set_array("output.weight", &[neurons, OUTPUTS], parameters.output_weight.as_flattened());
+    archive.set_array("output.bias", &[OUTPUTS], &parameters.output_bias);
+}
+
+fn read_hardening(archive: &Archive, elasticity: Elasticity, yield_stress: f64) -> Result<Material, String> {
+    let parameters = Parameters {
+        moduli: archive.array("moduli", &[Some(hardening::BACK_STRESSES)])?.as_chunks().0[0],
+        hidden_weight: archive.array("hidden.weight", &[None, Some(INPUTS)])?.as_chunks().0.into(),
+        hidden_bias: archive.array("hidden.bias", &[None])?.into(),
+        output_weight: archive.array("output.weight", &[None, Some(OUTPUTS)])?.as_chunks().0.into(),
+        output_bias: archive.array("output.bias", &[Some(OUTPUTS)])?.as_chunks().0[0],
+    };
+    HardeningNetwork::material(elasticity, yield_stress, parameters, archive.get("scaling")?)
+}
+
+fn increment_scaling() -> serde_json::Value {
+    serde_json::json!({ "strain": increment::STRAIN_SCALE, "stress": increment::STRESS_SCALE })
+}
+
+fn write_increment(network: &IncrementNetwork, archive: &mut Archive) {
+    archive.set("architecture", &network.architecture());
+    archive.set("scaling", &increment_scaling());
+    archive.set("valid_range", &network.range());
+    for (index, (layer, (outputs, inputs))) in network.layers().iter().zip(network.architecture().shapes()).enumerate()
+    {
+        archive.set_array(&format!("layers.{index}.weight"), &[outputs, inputs], &layer.weight);
+        archive.set_array(&format!("layers.{index}.bias"), &[outputs], &layer.bias);
+    }
+}
+
+fn read_increment(archive: &Archive, elasticity: Elasticity, yield_stress: f64) -> Result<Material, String> {
+    if archive.get::<serde_json::Value>("scaling")? != increment_scaling() {
+        return Err(format!("its scaling is not {}", increment_scaling()));
+    }
+    let architecture: Architecture = archive.get("architecture")?;
+    let layers = architecture.shapes().into_iter().enumerate().map(|(index, (outputs, inputs))| {
+        Ok(Layer {
+            weight: archive.array(&format!("layers.{index}.weight"), &[Some(outputs), Some(inputs)])?.into(),
+            bias: archive.array(&format!("layers.{index}.bias"), &[Some(outputs)])?.into(),
+        })
+    });
+    let layers = layers.collect::<Result<_, String>>()?;
+    IncrementNetwork::material(elasticity, yield_stress, architecture, layers, archive.get("valid_range")?)
+}

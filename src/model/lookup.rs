@@ -1,0 +1,63 @@
+//! From a material name in an input deck to a model.
+
+use super::{EMBEDDED, Model, ModelError};
+use std::path::{Path, PathBuf};
+
+/// No model file comes near this size, so a larger one is some other file.
+const LARGEST_FILE: u64 = 64 << 20;
+
+/// The model that a host's material name asks for: without the host's prefix, in lower case.
+pub fn model_name(material_name: &str) -> String {
+    let name = material_name.trim().to_lowercase();
+    if let Some((_, id)) = name.rsplit_once('@') {
+        return id.into();
+    }
+    let rest = ["abaqusnl", "abaqus", "user"].iter().find_map(|prefix| name.strip_prefix(prefix));
+    rest.unwrap_or(&name).into()
+}
+
+impl Model {
+    /// Opens a model file, or if there is no such file, finds the model of that name.
+    pub fn open(name_or_file: &str) -> Result<Self, ModelError> {
+        let path = Path::new(name_or_file);
+        let has_extension = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("safetensors"));
+        if has_extension || path.is_file() || path.components().count() > 1 {
+            Self::read(path)
+        } else {
+            Self::find(name_or_file, Path::new("."))
+        }
+    }
+
+    /// Reads a model file.
+    pub fn read(path: &Path) -> Result<Self, ModelError> {
+        let unreadable = |source| ModelError::Unreadable { path: path.into(), source };
+        let (origin, metadata) = (path.display().to_string(), path.metadata().map_err(unreadable)?);
+        if !metadata.is_file() || metadata.len() > LARGEST_FILE {
+            return Err(ModelError::Damaged { origin, cause: "it is not a plain file of at most 64 MiB".into() });
+        }
+        Self::from_bytes(&std::fs::read(path).map_err(unreadable)?, &origin)
+    }
+
+    /// Looks for `<name>.safetensors`, in any letter case, in each folder of `NEUMAT_PATH`, then in the job's folder,
+    /// then among the embedded models.
+    pub fn find(name: &str, job_folder: &Path) -> Result<Self, ModelError> {
+        let name = name.to_lowercase();
+        let search_path = std::env::var_os("NEUMAT_PATH").unwrap_or_default();
+        let mut folders: Vec<_> = std::env::split_paths(&search_path).filter(|f| !f.as_os_str().is_empty()).collect();
+        folders.push(std::path::absolute(job_folder).unwrap_or_else(|_| job_folder.into()));
+        if let Some(path) = folders.iter().find_map(|folder| file_in(folder, &name)) {
+            return Self::read(&path);
+        }
+        match EMBEDDED.iter().find(|(embedded, _)| *embedded == name) {
+            Some((_, bytes)) => Self::from_bytes(bytes, &name),
+            None => Err(ModelError::NotFound { name, folders }),
+        }
+    }
+}
+
+fn file_in(folder: &Path, name: &str) -> Option<PathBuf> {
+    let wanted = format!("{name}.safetensors");
+    let entries = folder.read_dir().ok()?.flatten();
+    // Of several spellings the lower-case one sorts last, and wins.
+    entries.filter(|entry| entry.file_name().to_string_lossy().to_lowercase() == wanted).map(|entry| entry.path()).max()
+}

@@ -1,0 +1,91 @@
+//! Models: a material with the record of how it was made, as a safetensors file.
+
+pub(crate) mod archive;
+mod embedded;
+mod format;
+mod lookup;
+
+pub use embedded::EMBEDDED;
+pub use format::FORMAT_VERSION;
+pub use lookup::model_name;
+
+use crate::material::Material;
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+
+/// A material, and how it was made.
+#[derive(Debug)]
+pub struct Model {
+    /// The mechanics.
+    pub material: Material,
+    /// The record.
+    pub provenance: Provenance,
+}
+
+/// How a model was made.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Provenance {
+    /// The command that makes it again, less its output options.
+    pub command: String,
+    /// The seed of its random numbers.
+    pub seed: u64,
+    /// What it learned from, in words.
+    pub data: String,
+    /// What those data covered.
+    pub seen: Option<Coverage>,
+}
+
+/// What a model's data covered. Strains are equivalent (von Mises) strains.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Coverage {
+    /// The largest strain.
+    pub strain: f64,
+    /// The largest accumulated plastic strain `p`.
+    pub accumulated: f64,
+    /// The least hardening modulus `dσ/dp` of the model on those data, in MPa.
+    pub least_hardening_modulus: f64,
+}
+
+/// Why a model could not be opened.
+#[derive(Debug, thiserror::Error)]
+pub enum ModelError {
+    /// No folder has it, and it is not embedded.
+    #[error(
+        "there is no model named \"{name}\". Looked for {name}.safetensors in {folders}, and among the embedded \
+         models ({embedded}). Put the file in the job's folder, or add its folder to NEUMAT_PATH",
+        folders = .folders.iter().map(|folder| folder.display().to_string()).collect::<Vec<_>>().join(", "),
+        embedded = EMBEDDED.map(|(name, _)| name).join(", ")
+    )]
+    NotFound {
+        /// The name asked for.
+        name: String,
+        /// Where it was looked for.
+        folders: Vec<PathBuf>,
+    },
+    /// The file could not be read.
+    #[error("cannot read {}: {source}. Check the path and its permissions", .path.display())]
+    Unreadable {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: std::io::Error,
+    },
+    /// The file is not a sound model.
+    #[error("{origin} is damaged or is not a neumat model: {cause}. Copy it again, or train it again")]
+    Damaged {
+        /// The file.
+        origin: String,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// The file is from a later release.
+    #[error(
+        "{origin} has format version {version}, and this neumat reads up to {FORMAT_VERSION}. Install a newer neumat"
+    )]
+    Newer {
+        /// The file.
+        origin: String,
+        /// Its format version.
+        version: u64,
+    },
+}

@@ -1,0 +1,38 @@
+#!/usr/bin/env bash
+# Trains models from scratch, and OVERWRITES the shipped ones that are named.
+#
+#   training/recipes.sh dp1000 dp1000-b ...   shipped models, into models/
+#   training/recipes.sh options               one short run for each option of the increment network, into out/options/
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+train() { ${NEUMAT:-cargo run --release --} train --material dp1000 --seed 1 "$@"; }
+increment() {
+    local name=$1
+    shift
+    train --network increment "$@" --out "models/$name.safetensors"
+    mkdir -p training/losses
+    mv "models/$name.loss.csv" "training/losses/$name.csv"
+}
+option() {
+    local name=$1
+    shift
+    train --network increment --variant b --epochs 4 "$@" --out "out/options/$name.safetensors"
+}
+all_options=(--rotate --deviatoric --overstress --even --no-sigmoids)
+
+for name in "${@:?name the models to train, as the top of this script shows}"; do
+    case $name in
+    dp1000) train --network hardening --out models/dp1000.safetensors ;;
+    dp1000-reference) train --network reference --out models/dp1000-reference.safetensors ;;
+    dp1000-[abc]) increment "$name" --variant "${name#dp1000-}" ;;
+    dp1000-plus) increment "$name" --variant b "${all_options[@]}" ;;
+    options)
+        option none
+        option published-data --data gp
+        for flag in "${all_options[@]}"; do option "${flag#--}" "$flag"; done
+        option all "${all_options[@]}"
+        ;;
+    *) echo "There is no recipe for $name." >&2 && exit 2 ;;
+    esac
+done
