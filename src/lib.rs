@@ -5,3 +5,5 @@ pub mod material;
 pub mod model;
 pub mod teacher;
 pub mod train;
+pub mod host;
+pub mod point;

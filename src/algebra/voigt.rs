@@ -19,6 +19,7 @@ pub struct TensorStrain(pub [f64; 6]);
 
 /// `∂σ/∂ε` for engineering shear, by columns as in Fortran: `self.0[j][i]` is `∂σi/∂εj`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(transparent)]
 pub struct Stiffness(pub [[f64; 6]; 6]);
 
 impl<S: Real> Stress<S> {

@@ -120,19 +120,6 @@ impl Material {
         self.isa.run(Update { material: self, options, increment, stress, state, tangent })
     }
 
-    /// [`Self::update`], for a caller that is already inside a kernel.
-    #[inline(always)]
-    pub(crate) fn update_on<L: Lanes>(
-        &self,
-        options: Options,
-        increment: &Strain,
-        stress: &mut Stress,
-        state: &mut [f64],
-        tangent: &mut Stiffness,
-    ) -> Result<f64, Refusal> {
-        Update { material: self, options, increment, stress, state, tangent }.run::<L>()
-    }
-
     /// Writes the elastic tangent in the host's unit.
     #[inline(always)]
     pub fn elastic_tangent(&self, unit: f64, tangent: &mut Stiffness) {

@@ -1,0 +1,77 @@
+//! What the solver entry points share: the checks of the input deck, and the two ways to fail.
+
+use super::system;
+use crate::material::{Engine, Material, Options};
+use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Mutex;
+
+/// The share of the time increment to try next after a refused step.
+const CUTBACK: f64 = 0.25;
+
+/// Prints one message, however many threads come here, and ends the job with a non-zero status.
+#[cold]
+pub(super) fn stop(message: &str) -> ! {
+    static FIRST: Mutex<()> = Mutex::new(());
+    let _held_until_exit = FIRST.lock();
+    // The job stops whether or not anyone is listening.
+    let _ = writeln!(std::io::stderr(), "neumat: error: {message}.");
+    system::exit()
+}
+
+/// Runs an entry point, so that no panic unwinds into the host.
+#[inline(always)]
+pub(super) fn guard<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("an internal error occurred; please report it".into()))
+}
+
+/// Runs a solver's entry point, and stops the job if it fails.
+#[inline(always)]
+pub(super) fn run(work: impl FnOnce() -> Result<(), String>) {
+    if let Err(message) = guard(work) {
+        stop(&message);
+    }
+}
+
+/// Asks for a smaller step. CalculiX passes −1 and cuts back on any positive value; Abaqus passes a large one.
+#[cold]
+pub(super) fn cut_back(pnewdt: &mut f64) {
+    if !(*pnewdt > 0.0 && *pnewdt <= CUTBACK) {
+        *pnewdt = CUTBACK;
+    }
+}
+
+/// The options that `PROPS` asks for.
+#[inline(always)]
+pub(super) fn options(props: &[f64]) -> Result<Options, String> {
+    match *props {
+        [unit, ..] if !(1e-12..=1e12).contains(&unit) => Err(bad_props(props)),
+        [unit] | [unit, 0.0] => Ok(Options { unit, engine: Engine::Simd }),
+        [unit, 1.0] => Ok(Options { unit, engine: Engine::Candle }),
+        _ => Err(bad_props(props)),
+    }
+}
+
+#[cold]
+fn bad_props(props: &[f64]) -> String {
+    format!(
+        "PROPS is {props:?}. Give one or two constants: the value of 1 MPa in the model's stress unit (1 for MPa, 1e6 \
+         for Pa), then optionally the engine (0 for simd, 1 for candle)"
+    )
+}
+
+/// The number of state variables that the material uses, if the host has that many.
+#[inline(always)]
+pub(super) fn state_size(material: &Material, name: &str, available: i32) -> Result<usize, String> {
+    #[cold]
+    fn too_few(name: &str, needed: usize, available: i32) -> String {
+        format!("the model \"{name}\" needs {needed} state variables, and NSTATV is {available}. Set *DEPVAR to {needed}")
+    }
+    let needed = material.state_size();
+    if i64::from(available) >= needed as i64 { Ok(needed) } else { Err(too_few(name, needed, available)) }
+}
+
+#[cold]
+pub(super) fn unknown_stress_state(direct: i32, shear: i32) -> String {
+    format!("{direct} direct and {shear} shear components are no stress state; use 1 to 3 and 0 to 3, and their sum as NTENS")
+}

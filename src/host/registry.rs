@@ -1,0 +1,83 @@
+//! The models that a job has opened, by material name. Finding one takes no lock and no allocation.
+
+use super::system;
+use crate::material::Material;
+use crate::model::{Model, model_name};
+use once_cell::sync::OnceCell;
+use std::ffi::c_char;
+use std::sync::Arc;
+
+/// The length of `CMNAME`.
+const NAME_LENGTH: usize = 80;
+
+/// One material name, in a list that only grows.
+pub(super) struct Entry {
+    /// The name as the host passes it: 80 bytes, or fewer if a C caller ends it with a zero.
+    key: Vec<u8>,
+    /// The model's name.
+    pub name: String,
+    /// Whether the name has CalculiX's plugin prefix.
+    pub is_plugin: bool,
+    model: Arc<Model>,
+    next: OnceCell<Box<Entry>>,
+}
+
+static FIRST: OnceCell<Box<Entry>> = OnceCell::new();
+
+impl Entry {
+    #[inline(always)]
+    pub fn material(&self) -> &Material {
+        &self.model.material
+    }
+
+    /// # Safety
+    /// `name` points at 80 bytes.
+    #[inline(always)]
+    unsafe fn matches(&self, name: *const u8) -> bool {
+        match <&[u8; NAME_LENGTH]>::try_from(&*self.key) {
+            // SAFETY: the caller's promise. Comparing in words keeps the comparison inline.
+            Ok(key) => (key.as_chunks().0.iter().zip(unsafe { &*name.cast::<[[u8; 8]; 10]>() }))
+                .fold(0, |difference, (&a, &b)| difference | (u64::from_ne_bytes(a) ^ u64::from_ne_bytes(b)))
+                .eq(&0),
+            // SAFETY: the caller's promise, and the key is shorter.
+            Err(_) => self.key.iter().enumerate().all(|(index, &byte)| unsafe { *name.add(index) } == byte),
+        }
+    }
+
+    /// # Safety
+    /// `name` points at 80 bytes.
+    #[cold]
+    unsafe fn open(name: *const u8) -> Result<Box<Self>, String> {
+        let mut key = Vec::new();
+        while key.len() < NAME_LENGTH && key.last() != Some(&0) {
+            // SAFETY: the caller's promise.
+            key.push(unsafe { *name.add(key.len()) });
+        }
+        let text = String::from_utf8_lossy(&key);
+        let (name, is_plugin) = (model_name(text.trim_end_matches('\0')), text.starts_with('@'));
+        let mut opened = std::iter::successors(FIRST.get(), |entry| entry.next.get());
+        let model = match opened.find(|entry| entry.name == name) {
+            Some(entry) => entry.model.clone(),
+            None => Arc::new(Model::find(&name, &system::job_folder()).map_err(|error| error.to_string())?),
+        };
+        Ok(Box::new(Self { key, name, is_plugin, model, next: OnceCell::new() }))
+    }
+}
+
+/// The entry for a material name. The first thread to ask for a model loads it, and the others wait.
+///
+/// # Safety
+/// `name` points at 80 bytes.
+#[inline(always)]
+pub(super) unsafe fn find(name: *const c_char) -> Result<&'static Entry, String> {
+    let mut link = &FIRST;
+    loop {
+        // SAFETY: the caller's promise.
+        let entry = link.get_or_try_init(|| unsafe { Entry::open(name.cast()) })?;
+        // SAFETY: the caller's promise.
+        if unsafe { entry.matches(name.cast()) } {
+            return Ok(entry);
+        }
+        link = &entry.next;
+    }
+}

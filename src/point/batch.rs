@@ -1,0 +1,174 @@
+//! Many points in one call. Without tangents, a hardening network takes eight at a time, one in each SIMD lane.
+
+use super::StressState;
+use crate::algebra::simd::{Kernel, Lanes, WIDTH};
+use crate::algebra::{Stiffness, Strain, Stress, each};
+use crate::material::hardening::{HardeningNetwork, STATE_SIZE, Tile};
+use crate::material::{Engine, Law, Material, Options, Refusal, state};
+
+/// Points in some host's arrays. Tensors have all six components here, the missing ones as zeros.
+pub trait Points {
+    /// How many there are.
+    fn count(&self) -> usize;
+    /// Whether the host wants their tangents.
+    fn wants_tangent(&self) -> bool;
+    /// One point's strain increment and stress.
+    fn read(&self, point: usize) -> (Strain, Stress);
+    /// Takes one point's result. `tangent` is there if it is wanted.
+    fn write(&mut self, point: usize, increment: Strain, stress: Stress, tangent: Option<&Stiffness>, dissipation: f64);
+    /// Learns that a point stays as it came.
+    fn refuse(&mut self, point: usize, refusal: Refusal);
+    /// Fills `state[k][lane]` with state variable `k` of the point `first + lane`.
+    fn read_state<const N: usize>(&self, first: usize, state: &mut [[f64; N]]);
+    /// The reverse of [`Self::read_state`].
+    fn write_state<const N: usize>(&mut self, first: usize, state: &[[f64; N]]);
+}
+
+impl StressState {
+    /// Updates each point by itself: a refused one does not affect the others.
+    pub fn update_points(self, material: &Material, options: Options, points: &mut impl Points) {
+        let mut done = 0;
+        if let Law::Hardening(network) = material.law()
+            && self.direct == 3
+            && options.engine == Engine::Simd
+            && !points.wants_tangent()
+        {
+            done = material.isa().run(Tiles { stress_state: self, material, network, options, points });
+        }
+        self.update_each(material, options, points, done..points.count());
+    }
+
+    #[inline(never)]
+    fn update_each(self, material: &Material, options: Options, points: &mut impl Points, range: std::ops::Range<usize>) {
+        let (mut state, mut tangent) = ([[0.0]; state::MOST], Stiffness::default());
+        let state = &mut state[..material.state_size()];
+        for point in range {
+            let (mut increment, mut stress) = points.read(point);
+            points.read_state(point, state);
+            match self.update(material, options, &mut increment, &mut stress, state.as_flattened_mut(), &mut tangent) {
+                Ok(dissipation) => {
+                    points.write_state(point, state);
+                    points.write(point, increment, stress, Some(&tangent), dissipation);
+                }
+                Err(refusal) => points.refuse(point, refusal),
+            }
+        }
+    }
+}
+
+struct Tiles<'a, P> {
+    stress_state: StressState,
+    material: &'a Material,
+    network: &'a HardeningNetwork,
+    options: Options,
+    points: &'a mut P,
+}
+
+impl<P: Points> Kernel for Tiles<'_, P> {
+    /// The number of points done.
+    type Output = usize;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> usize {
+        let Self { stress_state, material, network, options, points } = self;
+        let (mut tile, whole) = (Tile::new(), points.count() / WIDTH * WIDTH);
+        for first in (0..whole).step_by(WIDTH) {
+            for lane in 0..WIDTH {
+                let (increment, stress) = points.read(first + lane);
+                each!(i < 6 => (tile.increment[i][lane], tile.stress[i][lane]) = (increment.0[i], stress.0[i]));
+            }
+            points.read_state(first, &mut tile.state[..STATE_SIZE]);
+            if !tile.update::<L>(material, network, options.unit) {
+                stress_state.update_each(material, options, points, first..first + WIDTH);
+                continue;
+            }
+            points.write_state(first, &tile.state[..STATE_SIZE]);
+            for lane in 0..WIDTH {
+                let (increment, stress) = (each!(i < 6 => tile.increment[i][lane]), each!(i < 6 => tile.stress[i][lane]));
+                points.write(first + lane, Strain(increment), Stress(stress), None, tile.dissipation[lane]);
+            }
+        }
+        whole
+    }
+}
+
+/// Points stored one after the other, as C and NumPy have them. Shear strains are engineering ones.
+pub struct Batch<'a> {
+    /// Which components each point has.
+    pub stress_state: StressState,
+    /// The number of state variables of each point.
+    pub state_size: usize,
+    /// The strain increments.
+    pub increments: &'a [f64],
+    /// The stresses, updated in place.
+    pub stresses: &'a mut [f64],
+    /// The states, updated in place.
+    pub states: &'a mut [f64],
+    /// Where to write the tangents.
+    pub tangents: Option<&'a mut [f64]>,
+    /// Whether a tangent is stored by rows, as NumPy expects, rather than by columns.
+    pub by_rows: bool,
+    /// Where to write the energy per volume that each step dissipates.
+    pub dissipations: Option<&'a mut [f64]>,
+    /// Told of each point that stays as it came.
+    pub on_refusal: &'a mut dyn FnMut(usize, Refusal),
+}
+
+impl Batch<'_> {
+    /// Updates every point.
+    ///
+    /// # Panics
+    /// If an array is too short for the number of increments.
+    pub fn update(mut self, material: &Material, options: Options) {
+        self.stress_state.update_points(material, options, &mut self);
+    }
+}
+
+impl Points for Batch<'_> {
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.increments.len() / self.stress_state.components()
+    }
+
+    #[inline(always)]
+    fn wants_tangent(&self) -> bool {
+        self.tangents.is_some()
+    }
+
+    #[inline(always)]
+    fn read(&self, point: usize) -> (Strain, Stress) {
+        let (shape, start) = (self.stress_state, point * self.stress_state.components());
+        (Strain(shape.expand(&self.increments[start..])), Stress(shape.expand(&self.stresses[start..])))
+    }
+
+    #[inline(always)]
+    fn write(&mut self, point: usize, _: Strain, stress: Stress, tangent: Option<&Stiffness>, dissipation: f64) {
+        let (shape, width) = (self.stress_state, self.stress_state.components());
+        shape.reduce(&stress.0, &mut self.stresses[point * width..]);
+        if let (Some(tangent), Some(tangents)) = (tangent, &mut self.tangents) {
+            let ordered = if self.by_rows { &Stiffness(each!(i < 6 => each!(j < 6 => tangent.0[j][i]))) } else { tangent };
+            shape.reduce_tangent(ordered, &mut tangents[point * width * width..]);
+        }
+        if let Some(dissipations) = &mut self.dissipations {
+            dissipations[point] = dissipation;
+        }
+    }
+
+    fn refuse(&mut self, point: usize, refusal: Refusal) {
+        (self.on_refusal)(point, refusal);
+    }
+
+    #[inline(always)]
+    fn read_state<const N: usize>(&self, first: usize, state: &mut [[f64; N]]) {
+        for (lane, values) in self.states[first * self.state_size..].chunks(self.state_size).take(N).enumerate() {
+            state.iter_mut().zip(values).for_each(|(lanes, value)| lanes[lane] = *value);
+        }
+    }
+
+    #[inline(always)]
+    fn write_state<const N: usize>(&mut self, first: usize, state: &[[f64; N]]) {
+        for (lane, values) in self.states[first * self.state_size..].chunks_mut(self.state_size).take(N).enumerate() {
+            state.iter().zip(values).for_each(|(lanes, value)| *value = lanes[lane]);
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Material points as elements see them: in any stress state, one at a time or in batches.
+
+mod batch;
+mod constraint;
+
+pub use batch::{Batch, Points};
+pub use constraint::Constraint;
+
+use crate::algebra::{Stiffness, Strain, Stress, each};
+use crate::material::{Law, Material, Options, Refusal, state};
+
+/// Which components an element passes: the first `direct` of 11, 22, 33, then the first `shear` of 12, 13, 23.
+///
+/// With three direct components, the missing shear strains are zero. With fewer, every missing stress is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct StressState {
+    direct: usize,
+    shear: usize,
+}
+
+impl StressState {
+    /// Solids.
+    pub const SOLID: Self = Self { direct: 3, shear: 3 };
+    /// Plane strain and axisymmetry: 11, 22, 33, 12.
+    pub const PLANE_STRAIN: Self = Self { direct: 3, shear: 1 };
+    /// Plane stress and shells: 11, 22, 12.
+    pub const PLANE_STRESS: Self = Self { direct: 2, shear: 1 };
+    /// Beams in space: 11, 12.
+    pub const BEAM: Self = Self { direct: 1, shear: 1 };
+    /// Trusses: 11.
+    pub const TRUSS: Self = Self { direct: 1, shear: 0 };
+
+    /// From Abaqus's `NDI` and `NSHR`, if they make sense.
+    #[inline(always)]
+    pub fn new(direct: i32, shear: i32) -> Option<Self> {
+        ((1..=3).contains(&direct) && (0..=3).contains(&shear)).then_some(Self { direct: direct as usize, shear: shear as usize })
+    }
+
+    /// The number of components, `NTENS`.
+    #[inline(always)]
+    pub fn components(self) -> usize {
+        self.direct + self.shear
+    }
+
+    /// Where each of them stands among the six.
+    #[inline(always)]
+    pub fn indices(self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.direct).chain(3..3 + self.shear)
+    }
+
+    #[inline(always)]
+    fn has(self, index: usize) -> bool {
+        if index < 3 { index < self.direct } else { index < 3 + self.shear }
+    }
+
+    /// All six components, with zeros for the missing ones.
+    #[inline(always)]
+    pub fn expand(self, values: &[f64]) -> [f64; 6] {
+        each!(i < 6 => if self.has(i) { values[if i < 3 { i } else { i - 3 + self.direct }] } else { 0.0 })
+    }
+
+    /// Writes the element's components of six.
+    #[inline(always)]
+    pub fn reduce(self, all: &[f64; 6], values: &mut [f64]) {
+        self.indices().zip(values).for_each(|(index, value)| *value = all[index]);
+    }
+
+    /// Writes the element's rows and columns of a tangent, by columns.
+    #[inline(always)]
+    pub fn reduce_tangent(self, all: &Stiffness, values: &mut [f64]) {
+        for (j, column) in self.indices().zip(values.chunks_mut(self.components())) {
+            self.reduce(&all.0[j], column);
+        }
+    }
+
+    /// [`Material::update`] in this stress state, on six components of which the missing ones come in as zeros.
+    ///
+    /// The strains that the constraint decides come back in `increment`, and the tangent is condensed.
+    #[inline(always)]
+    pub fn update(
+        self,
+        material: &Material,
+        options: Options,
+        increment: &mut Strain,
+        stress: &mut Stress,
+        state: &mut [f64],
+        tangent: &mut Stiffness,
+    ) -> Result<f64, Refusal> {
+        if self == Self::SOLID {
+            material.update(options, increment, stress, state, tangent)
+        } else {
+            self.update_reduced(material, options, increment, stress, state, tangent)
+        }
+    }
+
+    fn update_reduced(
+        self,
+        material: &Material,
+        options: Options,
+        increment: &mut Strain,
+        stress: &mut Stress,
+        state: &mut [f64],
+        tangent: &mut Stiffness,
+    ) -> Result<f64, Refusal> {
+        if self.direct == 3 {
+            // The host keeps no stress for a missing shear. With no total strain there, the plastic strain gives it.
+            let modulus = material.elasticity().shear_modulus * options.unit;
+            (3 + self.shear..6).for_each(|i| stress.0[i] = -modulus * state[state::PLASTIC_STRAIN + i]);
+            return material.update(options, increment, stress, state, tangent);
+        }
+        // In an isotropic law a missing shear stays zero by itself.
+        let is_isotropic = !matches!(material.law(), Law::Increment(_));
+        let constraint = Constraint { free: each!(i < 6 => !self.has(i) && (i < 3 || !is_isotropic)), target: Stress::default() };
+        constraint.update(material, options, increment, stress, state, tangent, |increment, stress, state, tangent| {
+            material.update(options, increment, stress, state, tangent)
+        })
+    }
+}
