@@ -15,7 +15,8 @@ fn main() {
         ..Default::default()
     };
     let sources = ["api", "umat", "vumat", "calculix"].map(|name| format!("src/host/{name}.rs"));
-    let builder = sources.iter().fold(cbindgen::Builder::new().with_config(config), |builder, file| builder.with_src(file));
+    let builder =
+        sources.iter().fold(cbindgen::Builder::new().with_config(config), |builder, file| builder.with_src(file));
     let header = builder.generate().expect("cbindgen parses src/host");
     header.write_to_file(PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR")).join("neumat.h"));
     // Written only if it differs, so a packaged crate stays untouched. CI fails if the committed header drifts.

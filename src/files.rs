@@ -51,22 +51,30 @@ fn temporary_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
     Ok(tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?)
 }
 
+/// A device or a pipe, which cannot be replaced.
+fn is_device(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
 fn cannot_write(path: &Path) -> String {
     format!("cannot write {}; choose another path, or check the permissions and the free space", path.display())
 }
 
-/// Fails now if [`write`] would fail, so that a long computation is not wasted.
+/// Fails now if [`write()`] would fail, so that a long computation is not wasted.
 pub fn check_writable(path: &Path) -> Result<()> {
+    if is_device(path) {
+        return Ok(());
+    }
     temporary_beside(path).map(drop).with_context(|| cannot_write(path))
 }
 
 /// Writes the whole file or nothing, and makes its folder if need be.
 pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     let attempt = || -> Result<()> {
-        // A device or a pipe cannot be replaced, and a link must keep pointing at its file.
-        if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        if is_device(path) {
             return Ok(std::fs::write(path, &contents)?);
         }
+        // A link must keep pointing at its file.
         let path = path.canonicalize().unwrap_or_else(|_| path.into());
         let mut file = temporary_beside(&path)?;
         file.write_all(contents.as_ref())?;

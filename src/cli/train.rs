@@ -1,6 +1,6 @@
 //! `neumat train`.
 
-use super::output::{Report, progress, quote, wrong_call};
+use super::output::{Report, check_outputs, progress, quote, stem, wrong_call};
 use crate::material::increment::Architecture;
 use crate::model::{Model, Provenance};
 use crate::train::increment::{Data, Preset, Recipe, SideFiles, Variant};
@@ -8,7 +8,7 @@ use crate::train::{self, Trained};
 use crate::{files, teacher};
 use anyhow::Result;
 use clap::ValueEnum;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Network {
@@ -105,14 +105,14 @@ pub fn run(arguments: Arguments) -> Result<Report> {
     }
     let (recipe, teacher) = (increment.recipe(seed)?, teacher::open(&material)?);
     let family = network.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
-    let stem = Path::new(&material).file_stem().unwrap_or_default().to_string_lossy();
-    let out = out.unwrap_or_else(|| format!("out/{stem}-{family}.safetensors").into());
-    files::check_writable(&out)?;
+    let out = out.unwrap_or_else(|| format!("out/{}-{family}.safetensors", stem(material.as_ref())).into());
+    check_outputs([&out], [&PathBuf::from(&material)])?;
 
     let (started, side) = (std::time::Instant::now(), SideFiles::beside(&out));
-    let mut command = format!("neumat train --material {} --network {family} --seed {seed}", quote(&material));
+    let mut command =
+        format!("neumat train --material {} --network {family} --seed {seed}", quote(crate::fit::file_name(&material)));
     let Trained { material, data, seen, validation_errors: mut errors } = match network {
-        Network::Hardening => todo!(),
+        Network::Hardening => train::hardening::train(&teacher, seed, &progress)?,
         Network::Increment => {
             command += &format!(" {}", recipe.flags());
             train::increment::train(&teacher, &recipe, &side, &progress)?

@@ -27,7 +27,8 @@ pub struct NeumatModel {
 impl NeumatModel {
     /// The handle that [`neumat_open`] would give.
     pub fn new(model: Model, options: Options) -> Self {
-        let names = model.material.state_layout().iter().map(|variable| CString::new(&*variable.name).unwrap_or_default());
+        let names =
+            model.material.state_layout().iter().map(|variable| CString::new(&*variable.name).unwrap_or_default());
         Self { variable_names: names.collect(), model, options }
     }
 
@@ -75,7 +76,12 @@ pub extern "C" fn neumat_last_error() -> *const c_char {
 /// # Safety
 /// `name_or_file` is UTF-8 and ends in a zero, and `model` can be written.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn neumat_open(name_or_file: *const c_char, unit: f64, engine: i32, model: *mut *mut NeumatModel) -> i32 {
+pub unsafe extern "C" fn neumat_open(
+    name_or_file: *const c_char,
+    unit: f64,
+    engine: i32,
+    model: *mut *mut NeumatModel,
+) -> i32 {
     code(|| {
         require("name_or_file", name_or_file).and(require("model", model))?;
         let options = job::options(&[unit, engine.into()])?;
@@ -173,7 +179,20 @@ pub unsafe extern "C" fn neumat_update(
     dissipation: *mut f64,
 ) -> i32 {
     // SAFETY: the caller's promise.
-    unsafe { neumat_update_batch(model, 1, ndi, nshr, strain_increment, stress, state, tangent, dissipation, std::ptr::null_mut()) }
+    unsafe {
+        neumat_update_batch(
+            model,
+            1,
+            ndi,
+            nshr,
+            strain_increment,
+            stress,
+            state,
+            tangent,
+            dissipation,
+            std::ptr::null_mut(),
+        )
+    }
 }
 
 /// `neumat_update` for `count` points, stored one after the other. It is fastest without tangents.
@@ -208,7 +227,8 @@ pub unsafe extern "C" fn neumat_update_batch(
         require("strain_increment", strain_increment).and(require("stress", stress)).and(require("state", state))?;
         let NeumatModel { model: Model { material, .. }, options, .. } = &*model;
         let (width, state_size) = (stress_state.components(), material.state_size());
-        let optional = |values: *mut f64, each: usize| (!values.is_null()).then(|| from_raw_parts_mut(values, count * each));
+        let optional =
+            |values: *mut f64, each: usize| (!values.is_null()).then(|| from_raw_parts_mut(values, count * each));
         let status = if status.is_null() { &mut [] } else { from_raw_parts_mut(status, count) };
         status.fill(NEUMAT_OK);
         let mut first_refused: Option<(usize, Refusal)> = None;
@@ -229,6 +249,7 @@ pub unsafe extern "C" fn neumat_update_batch(
             },
         }
         .update(material, *options);
-        Ok(first_refused.map_or(NEUMAT_OK, |(point, refusal)| fail(NEUMAT_RETRY, format_args!("at point {point}, {refusal}"))))
+        Ok(first_refused
+            .map_or(NEUMAT_OK, |(point, refusal)| fail(NEUMAT_RETRY, format_args!("at point {point}, {refusal}"))))
     })
 }

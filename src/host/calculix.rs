@@ -37,11 +37,19 @@ impl Call {
         let is_elastic = procedure == FREQUENCY || perturbation == 1;
         // Only ABAQUSNL computes DROT, and without NLGEOM it does so from a deformation gradient that is not there.
         if nlgeom == 0 && !is_elastic && is_turning(rotation) && !is_rigid(rotation) {
-            return Err("the ABAQUSNL route gives wrong stresses in a step without NLGEOM. Add NLGEOM to the *STEP, or \
+            return Err(
+                "the ABAQUSNL route gives wrong stresses in a step without NLGEOM. Add NLGEOM to the *STEP, or \
                         start the material's name with ABAQUS in place of ABAQUSNL"
-                .into());
+                    .into(),
+            );
         }
-        Ok(Self { start, increment, is_elastic, stress_may_be_stale: procedure == DYNAMIC, opens_step: step_time == 0.0 })
+        Ok(Self {
+            start,
+            increment,
+            is_elastic,
+            stress_may_be_stale: procedure == DYNAMIC,
+            opens_step: step_time == 0.0,
+        })
     }
 
     /// Updates the point; the state is never rotated. The outer error stops the job.
@@ -98,7 +106,38 @@ fn is_rigid(rotation: &[f64; 9]) -> bool {
 /// Each pointer is as CalculiX passes it to `umat_user`.
 #[unsafe(no_mangle)]
 #[allow(non_snake_case, unused_variables)]
-pub unsafe extern "C" fn NATIVE(amat: *const c_char, iel: *const i32, iint: *const i32, kode: *const i32, elconloc: *const f64, emec: *const f64, emec0: *const f64, beta: *const f64, xokl: *const f64, voj: *const f64, xkl: *const f64, vj: *const f64, ithermal: *const i32, t1l: *const f64, dtime: *const f64, time: *const f64, ttime: *const f64, icmd: *const i32, ielas: *const i32, mi: *const i32, nstate: *const i32, xstateini: *const f64, xstate: *mut f64, stre: *mut f64, stiff: *mut f64, iorien: *const i32, pgauss: *const f64, orab: *const f64, pnewdt: *mut f64, ipkon: *const i32) {
+pub unsafe extern "C" fn NATIVE(
+    amat: *const c_char,
+    iel: *const i32,
+    iint: *const i32,
+    kode: *const i32,
+    elconloc: *const f64,
+    emec: *const f64,
+    emec0: *const f64,
+    beta: *const f64,
+    xokl: *const f64,
+    voj: *const f64,
+    xkl: *const f64,
+    vj: *const f64,
+    ithermal: *const i32,
+    t1l: *const f64,
+    dtime: *const f64,
+    time: *const f64,
+    ttime: *const f64,
+    icmd: *const i32,
+    ielas: *const i32,
+    mi: *const i32,
+    nstate: *const i32,
+    xstateini: *const f64,
+    xstate: *mut f64,
+    stre: *mut f64,
+    stiff: *mut f64,
+    iorien: *const i32,
+    pgauss: *const f64,
+    orab: *const f64,
+    pnewdt: *mut f64,
+    ipkon: *const i32,
+) {
     // SAFETY: every access is within what the caller promises, and the state's size is checked before it is used.
     job::run(|| unsafe {
         let entry = registry::find(amat)?;

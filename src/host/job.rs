@@ -65,7 +65,9 @@ fn bad_props(props: &[f64]) -> String {
 pub(super) fn state_size(material: &Material, name: &str, available: i32) -> Result<usize, String> {
     #[cold]
     fn too_few(name: &str, needed: usize, available: i32) -> String {
-        format!("the model \"{name}\" needs {needed} state variables, and NSTATV is {available}. Set *DEPVAR to {needed}")
+        format!(
+            "the model \"{name}\" needs {needed} state variables, and NSTATV is {available}. Set *DEPVAR to {needed}"
+        )
     }
     let needed = material.state_size();
     if i64::from(available) >= needed as i64 { Ok(needed) } else { Err(too_few(name, needed, available)) }
@@ -73,5 +75,7 @@ pub(super) fn state_size(material: &Material, name: &str, available: i32) -> Res
 
 #[cold]
 pub(super) fn unknown_stress_state(direct: i32, shear: i32) -> String {
-    format!("{direct} direct and {shear} shear components are no stress state; use 1 to 3 and 0 to 3, and their sum as NTENS")
+    format!(
+        "{direct} direct and {shear} shear components are no stress state; use 1 to 3 and 0 to 3, and their sum as NTENS"
+    )
 }

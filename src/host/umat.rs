@@ -17,55 +17,97 @@ use std::slice::{from_raw_parts, from_raw_parts_mut};
 /// values. `scd` and the arguments on temperature, fields, position and element may be null.
 #[unsafe(no_mangle)]
 #[allow(unused_variables)]
-pub unsafe extern "C" fn neumat_umat(stress: *mut f64, statev: *mut f64, ddsdde: *mut f64, sse: *mut f64, spd: *mut f64, scd: *mut f64, rpl: *mut f64, ddsddt: *mut f64, drplde: *mut f64, drpldt: *mut f64, stran: *const f64, dstran: *const f64, time: *const f64, dtime: *const f64, temp: *const f64, dtemp: *const f64, predef: *const f64, dpred: *const f64, cmname: *const c_char, ndi: *const i32, nshr: *const i32, ntens: *const i32, nstatv: *const i32, props: *const f64, nprops: *const i32, coords: *const f64, drot: *const f64, pnewdt: *mut f64, celent: *const f64, dfgrd0: *const f64, dfgrd1: *const f64, noel: *const i32, npt: *const i32, layer: *const i32, kspt: *const i32, jstep: *const i32, kinc: *const i32) {
+pub unsafe extern "C" fn neumat_umat(
+    stress: *mut f64,
+    statev: *mut f64,
+    ddsdde: *mut f64,
+    sse: *mut f64,
+    spd: *mut f64,
+    scd: *mut f64,
+    rpl: *mut f64,
+    ddsddt: *mut f64,
+    drplde: *mut f64,
+    drpldt: *mut f64,
+    stran: *const f64,
+    dstran: *const f64,
+    time: *const f64,
+    dtime: *const f64,
+    temp: *const f64,
+    dtemp: *const f64,
+    predef: *const f64,
+    dpred: *const f64,
+    cmname: *const c_char,
+    ndi: *const i32,
+    nshr: *const i32,
+    ntens: *const i32,
+    nstatv: *const i32,
+    props: *const f64,
+    nprops: *const i32,
+    coords: *const f64,
+    drot: *const f64,
+    pnewdt: *mut f64,
+    celent: *const f64,
+    dfgrd0: *const f64,
+    dfgrd1: *const f64,
+    noel: *const i32,
+    npt: *const i32,
+    layer: *const i32,
+    kspt: *const i32,
+    jstep: *const i32,
+    kinc: *const i32,
+) {
     // SAFETY: every access is within what the caller promises, and the sizes are checked before they are used.
-    job::run(#[inline(always)] || unsafe {
-        let entry = registry::find(cmname)?;
-        let (material, options) = (entry.material(), job::options(slice_or_empty(props, *nprops))?);
-        let state = from_raw_parts_mut(statev, job::state_size(material, &entry.name, *nstatv)?);
-        let shape = StressState::new(*ndi, *nshr).filter(|shape| shape.components() == *ntens as usize);
-        let shape = shape.ok_or_else(|| job::unknown_stress_state(*ndi, *nshr))?;
-        let (count, is_solid) = (shape.components(), shape == StressState::SOLID);
-        let mut increment = Strain(shape.expand(from_raw_parts(dstran, count)));
-        let mut end = Stress(shape.expand(from_raw_parts(stress, count)));
-        let mut condensed = None;
-        let tangent = if is_solid { &mut *ddsdde.cast::<Stiffness>() } else { condensed.insert(Stiffness::default()) };
+    job::run(
+        #[inline(always)]
+        || unsafe {
+            let entry = registry::find(cmname)?;
+            let (material, options) = (entry.material(), job::options(slice_or_empty(props, *nprops))?);
+            let state = from_raw_parts_mut(statev, job::state_size(material, &entry.name, *nstatv)?);
+            let shape = StressState::new(*ndi, *nshr).filter(|shape| shape.components() == *ntens as usize);
+            let shape = shape.ok_or_else(|| job::unknown_stress_state(*ndi, *nshr))?;
+            let (count, is_solid) = (shape.components(), shape == StressState::SOLID);
+            let mut increment = Strain(shape.expand(from_raw_parts(dstran, count)));
+            let mut end = Stress(shape.expand(from_raw_parts(stress, count)));
+            let mut condensed = None;
+            let tangent =
+                if is_solid { &mut *ddsdde.cast::<Stiffness>() } else { condensed.insert(Stiffness::default()) };
 
-        // CalculiX always passes six components. Linked statically it drops the prefix, and only PNEWDT tells.
-        let is_calculix = is_solid && (entry.is_plugin || *pnewdt < 0.0);
-        let rotation = &*drot.cast::<[f64; 9]>();
-        let outcome = if is_calculix {
-            let start = Strain::read(from_raw_parts(stran, 6));
-            let call = calculix::Call::from_umat(start, increment, *time.cast(), *jstep.cast(), rotation)?;
-            call.update(material, options, &mut end, state, tangent)?
-        } else if is_turning(rotation) {
-            update_turned(material, options, shape, rotation, increment, &mut end, state, tangent)
-        } else {
-            shape.update(material, options, &mut increment, &mut end, state, tangent)
-        };
+            // CalculiX always passes six components. Linked statically it drops the prefix, and only PNEWDT tells.
+            let is_calculix = is_solid && (entry.is_plugin || *pnewdt < 0.0);
+            let rotation = &*drot.cast::<[f64; 9]>();
+            let outcome = if is_calculix {
+                let start = Strain::read(from_raw_parts(stran, 6));
+                let call = calculix::Call::from_umat(start, increment, *time.cast(), *jstep.cast(), rotation)?;
+                call.update(material, options, &mut end, state, tangent)?
+            } else if is_turning(rotation) {
+                update_turned(material, options, shape, rotation, increment, &mut end, state, tangent)
+            } else {
+                shape.update(material, options, &mut increment, &mut end, state, tangent)
+            };
 
-        match outcome {
-            Ok(dissipation) => {
-                shape.reduce(&end.0, from_raw_parts_mut(stress, count));
-                *sse = material.elasticity().energy(end) / options.unit;
-                // CalculiX passes the energies uninitialised.
-                *spd = if is_calculix || !(*spd).is_finite() { dissipation } else { *spd + dissipation };
+            match outcome {
+                Ok(dissipation) => {
+                    shape.reduce(&end.0, from_raw_parts_mut(stress, count));
+                    *sse = material.elasticity().energy(end) / options.unit;
+                    // CalculiX passes the energies uninitialised.
+                    *spd = if is_calculix || !(*spd).is_finite() { dissipation } else { *spd + dissipation };
+                }
+                Err(_) => {
+                    material.elastic_tangent(options.unit, tangent);
+                    job::cut_back(&mut *pnewdt);
+                }
             }
-            Err(_) => {
-                material.elastic_tangent(options.unit, tangent);
-                job::cut_back(&mut *pnewdt);
+            if !is_solid {
+                shape.reduce_tangent(tangent, from_raw_parts_mut(ddsdde, count * count));
             }
-        }
-        if !is_solid {
-            shape.reduce_tangent(tangent, from_raw_parts_mut(ddsdde, count * count));
-        }
-        for (output, count) in [(rpl, 1), (drpldt, 1), (ddsddt, count), (drplde, count)] {
-            if !output.is_null() {
-                if count == 6 { output.cast::<[f64; 6]>().write([0.0; 6]) } else { output.write_bytes(0, count) }
+            for (output, count) in [(rpl, 1), (drpldt, 1), (ddsddt, count), (drplde, count)] {
+                if !output.is_null() {
+                    if count == 6 { output.cast::<[f64; 6]>().write([0.0; 6]) } else { output.write_bytes(0, count) }
+                }
             }
-        }
-        Ok(())
-    });
+            Ok(())
+        },
+    );
 }
 
 /// The host's array, which may be null if it is empty.

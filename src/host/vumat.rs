@@ -89,7 +89,8 @@ struct Block<'a, T> {
 /// As for [`neumat_vumat`], with arrays of `T`.
 unsafe fn update<T: Float>(arrays: &NeumatBlock) -> Result<(), String> {
     // SAFETY: the caller's promise.
-    let (entry, given) = unsafe { (registry::find(arrays.cmname)?, slice_or_empty(arrays.props.cast::<T>(), arrays.nprops)) };
+    let (entry, given) =
+        unsafe { (registry::find(arrays.cmname)?, slice_or_empty(arrays.props.cast::<T>(), arrays.nprops)) };
     let props = each!(k < 3 => given.get(k).map_or(0.0, |&value| value.into()));
     let (material, options) = (entry.material(), job::options(&props[..given.len().min(3)])?);
     let used = job::state_size(material, &entry.name, arrays.nstatev)?;
@@ -146,7 +147,8 @@ impl<T: Float> Block<'_, T> {
     /// The start-up call has made-up strains, from which Abaqus finds the wave speed.
     fn answer_elastically(&mut self, material: &Material, options: Options) {
         let is_solid = self.arrays.ndir == 3;
-        let constraint = Constraint { free: self.columns.map(|column| !is_solid && column.is_none()), target: Stress::default() };
+        let constraint =
+            Constraint { free: self.columns.map(|column| !is_solid && column.is_none()), target: Stress::default() };
         for point in 0..self.count {
             let (given, start) = self.read(point);
             let increment = constraint.elastic_increment(material, options, given, start);
@@ -175,7 +177,10 @@ impl<T: Float> Points for Block<'_, T> {
     fn read(&self, point: usize) -> (Strain, Stress) {
         let (strain, stress) = (self.arrays.strain_inc, self.arrays.stress_old);
         let strain = each!(i < 6 => self.columns[i].map_or(0.0, |column| self.get(strain, point, column)));
-        (TensorStrain(strain).into(), Stress(each!(i < 6 => self.columns[i].map_or(0.0, |column| self.get(stress, point, column)))))
+        (
+            TensorStrain(strain).into(),
+            Stress(each!(i < 6 => self.columns[i].map_or(0.0, |column| self.get(stress, point, column)))),
+        )
     }
 
     #[inline(always)]

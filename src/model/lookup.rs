@@ -48,9 +48,17 @@ impl Model {
         if let Some(path) = folders.iter().find_map(|folder| file_in(folder, &name)) {
             return Self::read(&path);
         }
+        Self::embedded(&name).map_err(|error| match error {
+            ModelError::NotFound { name, .. } => ModelError::NotFound { name, folders },
+            other => other,
+        })
+    }
+
+    /// The embedded model of that name, whatever files there are.
+    pub fn embedded(name: &str) -> Result<Self, ModelError> {
         match EMBEDDED.iter().find(|(embedded, _)| *embedded == name) {
-            Some((_, bytes)) => Self::from_bytes(bytes, &name),
-            None => Err(ModelError::NotFound { name, folders }),
+            Some((_, bytes)) => Self::from_bytes(bytes, name),
+            None => Err(ModelError::NotFound { name: name.into(), folders: Vec::new() }),
         }
     }
 }

@@ -39,7 +39,13 @@ impl StressState {
     }
 
     #[inline(never)]
-    fn update_each(self, material: &Material, options: Options, points: &mut impl Points, range: std::ops::Range<usize>) {
+    fn update_each(
+        self,
+        material: &Material,
+        options: Options,
+        points: &mut impl Points,
+        range: std::ops::Range<usize>,
+    ) {
         let (mut state, mut tangent) = ([[0.0]; state::MOST], Stiffness::default());
         let state = &mut state[..material.state_size()];
         for point in range {
@@ -84,7 +90,8 @@ impl<P: Points> Kernel for Tiles<'_, P> {
             }
             points.write_state(first, &tile.state[..STATE_SIZE]);
             for lane in 0..WIDTH {
-                let (increment, stress) = (each!(i < 6 => tile.increment[i][lane]), each!(i < 6 => tile.stress[i][lane]));
+                let (increment, stress) =
+                    (each!(i < 6 => tile.increment[i][lane]), each!(i < 6 => tile.stress[i][lane]));
                 points.write(first + lane, Strain(increment), Stress(stress), None, tile.dissipation[lane]);
             }
         }
@@ -146,7 +153,8 @@ impl Points for Batch<'_> {
         let (shape, width) = (self.stress_state, self.stress_state.components());
         shape.reduce(&stress.0, &mut self.stresses[point * width..]);
         if let (Some(tangent), Some(tangents)) = (tangent, &mut self.tangents) {
-            let ordered = if self.by_rows { &Stiffness(each!(i < 6 => each!(j < 6 => tangent.0[j][i]))) } else { tangent };
+            let ordered =
+                if self.by_rows { &Stiffness(each!(i < 6 => each!(j < 6 => tangent.0[j][i]))) } else { tangent };
             shape.reduce_tangent(ordered, &mut tangents[point * width * width..]);
         }
         if let Some(dissipations) = &mut self.dissipations {

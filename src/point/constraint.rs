@@ -41,7 +41,13 @@ impl Constraint {
 
     /// `increment` with the free components that meet the target if the step is elastic.
     #[inline(always)]
-    pub fn elastic_increment(&self, material: &Material, options: Options, increment: Strain, stress: Stress) -> Strain {
+    pub fn elastic_increment(
+        &self,
+        material: &Material,
+        options: Options,
+        increment: Strain,
+        stress: Stress,
+    ) -> Strain {
         let given = Strain(each!(i < 6 => if self.free[i] { 0.0 } else { increment.0[i] }));
         let mut tangent = Stiffness::default();
         material.elastic_tangent(options.unit, &mut tangent);
@@ -69,7 +75,8 @@ impl Constraint {
         let mut best = self.elastic_increment(material, options, *increment, *stress);
 
         let largest = |stress: Stress| stress.0.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-        let (yield_stress, change) = (material.yield_stress() * options.unit, material.elasticity().stress(best) * options.unit);
+        let (yield_stress, change) =
+            (material.yield_stress() * options.unit, material.elasticity().stress(best) * options.unit);
         let rounding = 1e-13 * (yield_stress + largest(*stress) + largest(change));
         let tolerance = (TOLERANCE * yield_stress).min(STEP_TOLERANCE * largest(change)) + rounding;
         let (mut best_miss, mut step) = (f64::MAX, Strain::default());

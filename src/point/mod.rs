@@ -33,7 +33,8 @@ impl StressState {
     /// From Abaqus's `NDI` and `NSHR`, if they make sense.
     #[inline(always)]
     pub fn new(direct: i32, shear: i32) -> Option<Self> {
-        ((1..=3).contains(&direct) && (0..=3).contains(&shear)).then_some(Self { direct: direct as usize, shear: shear as usize })
+        ((1..=3).contains(&direct) && (0..=3).contains(&shear))
+            .then_some(Self { direct: direct as usize, shear: shear as usize })
     }
 
     /// The number of components, `NTENS`.
@@ -110,7 +111,8 @@ impl StressState {
         }
         // In an isotropic law a missing shear stays zero by itself.
         let is_isotropic = !matches!(material.law(), Law::Increment(_));
-        let constraint = Constraint { free: each!(i < 6 => !self.has(i) && (i < 3 || !is_isotropic)), target: Stress::default() };
+        let constraint =
+            Constraint { free: each!(i < 6 => !self.has(i) && (i < 3 || !is_isotropic)), target: Stress::default() };
         constraint.update(material, options, increment, stress, state, tangent, |increment, stress, state, tangent| {
             material.update(options, increment, stress, state, tangent)
         })

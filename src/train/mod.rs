@@ -1,5 +1,6 @@
 //! Learning a network from a known law.
 
+pub mod hardening;
 pub mod histories;
 pub mod increment;
 

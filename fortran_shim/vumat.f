@@ -1,0 +1,47 @@
+!     VUMAT for Abaqus/Explicit. It hands the block of points to the
+!     neumat library, which must be on the link line. Abaqus's own
+!     vaba_param.inc makes the reals single or double precision.
+      subroutine vumat(nblock, ndir, nshr, nstatev, nfieldv, nprops,
+     &    lanneal, stepTime, totalTime, dt, cmname, coordMp,
+     &    charLength, props, density, strainInc, relSpinInc, tempOld,
+     &    stretchOld, defgradOld, fieldOld, stressOld, stateOld,
+     &    enerInternOld, enerInelasOld, tempNew, stretchNew,
+     &    defgradNew, fieldNew, stressNew, stateNew, enerInternNew,
+     &    enerInelasNew)
+      use, intrinsic :: iso_c_binding, only: c_double, c_int, c_loc,
+     &    c_ptr
+      include 'vaba_param.inc'
+      character, target :: cmname*80
+      dimension lanneal(*), dt(*), coordMp(*), charLength(*),
+     &    relSpinInc(*), tempOld(*), stretchOld(*), defgradOld(*),
+     &    fieldOld(*), tempNew(*), stretchNew(*), defgradNew(*),
+     &    fieldNew(*)
+      target props(*), density(*), strainInc(*), stressOld(*),
+     &    stateOld(*), enerInternOld(*), enerInelasOld(*),
+     &    stressNew(*), stateNew(*), enerInternNew(*), enerInelasNew(*)
+
+!     NeumatBlock of neumat.h.
+      type, bind(c) :: points
+        integer(c_int) sizes(7)
+        real(c_double) times(2)
+        type(c_ptr) arrays(12)
+      end type
+      interface
+        subroutine neumat_vumat(these) bind(c, name='neumat_vumat')
+          import :: points
+          type(points) these
+        end subroutine
+      end interface
+      type(points) these
+
+      these%sizes = (/ storage_size(stepTime) / 8, nblock, ndir, nshr,
+     &    nstatev, nprops, lanneal(1) /)
+      these%times = (/ real(stepTime, c_double),
+     &    real(totalTime, c_double) /)
+      these%arrays = (/ c_loc(cmname(1:1)), c_loc(props),
+     &    c_loc(density), c_loc(strainInc), c_loc(stressOld),
+     &    c_loc(stateOld), c_loc(enerInternOld), c_loc(enerInelasOld),
+     &    c_loc(stressNew), c_loc(stateNew), c_loc(enerInternNew),
+     &    c_loc(enerInelasNew) /)
+      call neumat_vumat(these)
+      end

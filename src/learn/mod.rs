@@ -1,0 +1,11 @@
+//! Fitting a hardening network to stress histories: what training on a known law and fitting to tests share.
+
+mod least_squares;
+mod series;
+mod space;
+mod substep;
+
+pub use least_squares::Problem;
+pub use series::{Row, Series};
+pub use space::{Inputs, Space, index};
+pub use substep::{coverage, longest_substep};

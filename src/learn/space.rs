@@ -1,0 +1,176 @@
+//! The parameter vector `θ`: coordinates in which a unit step means about as much for every parameter.
+
+use crate::material::hardening::{
+    BACK_STRESSES, HardeningNetwork, INPUTS, LEAST_TARGETS, OUTPUTS, Parameters, RADII, Settings, input,
+};
+use crate::material::{Elasticity, Material};
+use anyhow::Result;
+use rand::Rng;
+use rand::rngs::StdRng;
+use rand_distr::StandardNormal;
+
+/// Where each parameter stands in `θ`.
+pub mod index {
+    /// `ln E`.
+    pub const YOUNGS_MODULUS: usize = 0;
+    /// `ln σY0`.
+    pub const YIELD_STRESS: usize = 1;
+    /// `ln Ci`.
+    pub const MODULI: usize = 2;
+    /// `asinh √γi`, which is logarithmic for large rates and still reaches zero.
+    pub const GAMMA: usize = 6;
+    /// `asinh √bj`.
+    pub const B: usize = 10;
+    /// `Qj / σY0`.
+    pub const TARGETS: usize = 12;
+    /// Each neuron in turn: its input weights, its bias, its output weights.
+    pub const NEURONS: usize = 14;
+}
+
+/// The number of parameters of a neuron.
+const NEURON: usize = INPUTS + 1 + OUTPUTS;
+/// The softening limit of a network, over `3G`.
+const SOFTENING: f64 = 0.01;
+
+/// The optional inputs. `χi : n` and `Rj` are always there.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+pub struct Inputs {
+    /// The strain memory radius `q`.
+    pub memory: bool,
+    /// The accumulated plastic strain `p`.
+    pub accumulated: bool,
+    /// `‖χi‖²`, which only non-proportional data can tell from `χi : n`.
+    pub squares: bool,
+}
+
+impl Inputs {
+    /// Which of the network's inputs that makes.
+    pub fn used(self) -> [bool; INPUTS] {
+        std::array::from_fn(|k| match k {
+            input::MEMORY => self.memory,
+            input::ACCUMULATED => self.accumulated,
+            input::SQUARES.. => self.squares,
+            _ => true,
+        })
+    }
+}
+
+impl std::fmt::Display for Inputs {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let optional = [(self.squares, ", ‖χ‖²"), (self.memory, ", strain memory"), (self.accumulated, ", p")];
+        write!(formatter, "χ:n, R{}", optional.map(|(is_used, name)| if is_used { name } else { "" }).concat())
+    }
+}
+
+/// What `θ` leaves fixed.
+#[derive(Clone, Debug)]
+pub struct Space {
+    /// `ν`.
+    pub poissons_ratio: f64,
+    /// The optional inputs.
+    pub inputs: Inputs,
+    /// Input scales, substep and softening limit.
+    pub settings: Settings,
+    /// How far a unit output weight moves each output.
+    pub output_scale: [f64; OUTPUTS],
+    /// The parameters that keep their values.
+    pub pinned: Vec<usize>,
+    /// The least `Qj / σY0`.
+    pub least_targets: [f64; RADII],
+}
+
+impl Space {
+    /// The space of plain Voce-Chaboche laws, whose `θ` has no neurons.
+    pub fn constants(poissons_ratio: f64, substep: f64) -> Self {
+        let settings = Settings { input_scale: [1.0; INPUTS], substep, softening_limit: 1e12 };
+        let (inputs, pinned) = (Inputs::default(), Vec::new());
+        Self { poissons_ratio, inputs, settings, output_scale: [0.0; OUTPUTS], pinned, least_targets: LEAST_TARGETS }
+    }
+
+    /// The space of networks around the law `constants`, and a `θ` in it that is still exactly that law.
+    ///
+    /// `strain` is the largest strain in the data, which bounds a back stress that does not saturate.
+    pub fn network(
+        &self,
+        constants: &[f64],
+        inputs: Inputs,
+        neurons: usize,
+        strain: f64,
+        rng: &mut StdRng,
+    ) -> (Self, Vec<f64>) {
+        let ([youngs_modulus, yield_stress], law) = self.parameters(constants);
+        let mut input_scale = [yield_stress; INPUTS];
+        for i in 0..BACK_STRESSES {
+            let reach = 1.5 * law.moduli[i] / law.output_bias[i].powi(2).max(1.0 / strain);
+            input_scale[input::ALONG + i] = reach.max(0.02 * yield_stress);
+            input_scale[input::SQUARES + i] = input_scale[input::ALONG + i].powi(2);
+        }
+        for j in 0..RADII {
+            input_scale[input::RADII + j] =
+                (2.0 * law.output_bias[BACK_STRESSES + RADII + j].abs()).max(0.3 * yield_stress);
+        }
+        (input_scale[input::MEMORY], input_scale[input::ACCUMULATED]) = (0.5 * strain, strain);
+        let softening_limit = SOFTENING * 1.5 * youngs_modulus / (1.0 + self.poissons_ratio);
+        let output_scale = std::array::from_fn(|o| match o < BACK_STRESSES + RADII {
+            true => 0.5 * law.output_bias[o].abs().max(strain.powf(-0.5)),
+            false => 0.5 * yield_stress,
+        });
+        let mut theta = constants[..index::NEURONS].to_vec();
+        for _ in 0..neurons {
+            // Drawn for every input, so that the choice of inputs changes nothing else.
+            theta.extend(inputs.used().map(|is_used| f64::from(is_used) * rng.sample::<f64, _>(StandardNormal)));
+            theta.push(0.5 * rng.sample::<f64, _>(StandardNormal));
+            theta.extend([0.0; OUTPUTS]);
+        }
+        let settings = Settings { input_scale, softening_limit, ..self.settings };
+        (Self { inputs, settings, output_scale, least_targets: LEAST_TARGETS, ..self.clone() }, theta)
+    }
+
+    /// `E` and `σY0`, and the rest.
+    pub fn parameters(&self, theta: &[f64]) -> ([f64; 2], Parameters) {
+        let (yield_stress, neurons) =
+            (theta[index::YIELD_STRESS].exp(), theta[index::NEURONS..].as_chunks::<NEURON>().0);
+        let parameters = Parameters {
+            moduli: std::array::from_fn(|i| theta[index::MODULI + i].exp()),
+            hidden_weight: neurons.iter().map(|neuron| std::array::from_fn(|k| neuron[k])).collect(),
+            hidden_bias: neurons.iter().map(|neuron| neuron[INPUTS]).collect(),
+            output_weight: neurons
+                .iter()
+                .map(|n| std::array::from_fn(|o| n[INPUTS + 1 + o] * self.output_scale[o]))
+                .collect(),
+            output_bias: std::array::from_fn(|o| match index::GAMMA + o {
+                at @ ..index::TARGETS => theta[at].sinh(),
+                at => theta[at] * yield_stress,
+            }),
+        };
+        ([theta[index::YOUNGS_MODULUS].exp(), yield_stress], parameters)
+    }
+
+    /// The material, with this longest substep.
+    pub fn material(&self, theta: &[f64], substep: f64) -> Result<Material> {
+        let ([youngs_modulus, yield_stress], parameters) = self.parameters(theta);
+        Elasticity::new(youngs_modulus, self.poissons_ratio)
+            .and_then(|elasticity| {
+                HardeningNetwork::material(elasticity, yield_stress, parameters, Settings { substep, ..self.settings })
+            })
+            .map_err(|cause| anyhow::anyhow!("the fit ended at an unusable material: {cause}"))
+    }
+
+    /// Whether the parameter may change.
+    pub fn is_free(&self, at: usize) -> bool {
+        let is_unused_input =
+            at.checked_sub(index::NEURONS).and_then(|at| self.inputs.used().get(at % NEURON).copied()) == Some(false);
+        !is_unused_input && !self.pinned.contains(&at)
+    }
+
+    /// The range of the parameter. A rate is kept to what one substep resolves.
+    pub(super) fn bounds(&self, at: usize) -> (f64, f64) {
+        let fastest = (1.5 / self.settings.substep).sqrt().asinh();
+        match at {
+            index::MODULI..index::GAMMA => (-25.0, 16.0),
+            index::GAMMA..index::TARGETS => (-fastest, fastest),
+            index::TARGETS..index::NEURONS => (self.least_targets[at - index::TARGETS], 20.0),
+            _ => (-50.0, 50.0),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! What is measured on a finished network: how long a substep it bears, and what its data covered.
+
+use super::{Series, Space};
+use crate::algebra::{Deviator, Strain};
+use crate::material::{Law, Material, state};
+use crate::model::Coverage;
+use crate::teacher;
+use crate::train::histories::{legs, log_uniform, random};
+use anyhow::Result;
+
+/// The stress error that the size of a host's steps may cause.
+const TOLERANCE: f64 = 0.003;
+
+/// The longest substep for which large steps on random paths, up to `strain`, stay within 0.3% of tiny ones.
+pub fn longest_substep(space: &Space, theta: &[f64], strain: f64) -> Result<f64> {
+    let yield_strain = teacher::yield_strain(&space.material(theta, space.settings.substep)?);
+    let shortest = 0.02 * yield_strain;
+    let fine = space.material(theta, shortest / 2.0)?;
+    let mut probes = Vec::new();
+    for index in 0..12 {
+        let rng = &mut random(0, "substep", index);
+        let amplitude = log_uniform(rng, yield_strain, strain.clamp(2.0 * yield_strain, 30.0 * yield_strain));
+        let step = log_uniform(rng, 0.5, 5.0) * yield_strain;
+        let strains = legs(rng, 60, amplitude, step, yield_strain);
+        probes.push((teacher::one_step(&fine, &strains)?, strains));
+    }
+    let mut substep = 0.6 * yield_strain;
+    while substep > shortest {
+        let material = space.material(theta, substep)?;
+        let is_close = |(reference, strains): &(Vec<_>, Vec<_>)| {
+            teacher::one_step(&material, strains)
+                .is_ok_and(|stresses| teacher::largest_error(&stresses, reference) <= TOLERANCE)
+        };
+        if probes.iter().all(is_close) {
+            break;
+        }
+        substep *= 0.85;
+    }
+    Ok(substep)
+}
+
+/// The strains that the series reach, and the least hardening modulus that the material shows on them.
+pub fn coverage(material: &Material, all_series: &[Series]) -> Result<Coverage> {
+    let mut seen = Coverage { least_hardening_modulus: material.elasticity().youngs_modulus, ..Coverage::default() };
+    for series in all_series {
+        let compliance = series.volume_compliance(material.elasticity());
+        let strains =
+            series.rows.iter().map(|row| row.strain - Deviator([compliance * row.stress.0[0], 0.0, 0.0, 0.0, 0.0]));
+        let mut last = 0.0;
+        teacher::follow(
+            material,
+            &strains.map(Strain::isochoric).collect::<Vec<_>>(),
+            |_| 1,
+            |stress, state| {
+                if let Law::Hardening(network) = material.law()
+                    && state[state::ACCUMULATED] > last
+                {
+                    let modulus = network.hardening_modulus(stress.deviator(), state);
+                    seen.least_hardening_modulus = seen.least_hardening_modulus.min(modulus);
+                }
+                last = state[state::ACCUMULATED];
+            },
+        )?;
+        (seen.strain, seen.accumulated) = (seen.strain.max(series.largest_strain()), seen.accumulated.max(last));
+    }
+    Ok(seen)
+}

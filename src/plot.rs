@@ -1,0 +1,122 @@
+//! Line plots as SVG.
+
+use anyhow::Result;
+use plotters::prelude::*;
+
+/// Okabe and Ito's colours, which stay distinct for colour-blind readers, after a grey for references.
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(150, 150, 150),
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+];
+const PANEL: (u32, u32) = (480, 380);
+
+/// One line.
+#[derive(Clone, Debug)]
+pub struct Curve {
+    /// Its entry in the legend.
+    pub label: String,
+    /// 0 is a broad grey line for references; 1 to 6 are colours.
+    pub style: usize,
+    /// Its points.
+    pub points: Vec<(f64, f64)>,
+}
+
+impl Curve {
+    /// A curve through these points.
+    pub fn new(label: &str, style: usize, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self { label: label.into(), style, points: points.into_iter().collect() }
+    }
+}
+
+/// One pair of axes.
+#[derive(Clone, Debug)]
+pub struct Panel {
+    /// Its title.
+    pub title: String,
+    /// The labels of the x and the y axis.
+    pub axes: [String; 2],
+    /// Its lines.
+    pub curves: Vec<Curve>,
+}
+
+impl Panel {
+    /// A panel with these lines.
+    pub fn new(title: &str, x_label: &str, y_label: &str, curves: Vec<Curve>) -> Self {
+        Self { title: title.into(), axes: [x_label.into(), y_label.into()], curves }
+    }
+
+    fn range(&self, pick: fn(&(f64, f64)) -> f64, headroom: f64) -> std::ops::Range<f64> {
+        let values =
+            self.curves.iter().flat_map(|curve| curve.points.iter().map(pick)).filter(|value| value.is_finite());
+        let (least, most) = values
+            .fold(None, |range: Option<(f64, f64)>, v| Some(range.map_or((v, v), |(a, b)| (a.min(v), b.max(v)))))
+            .unwrap_or_default();
+        let span = (most - least).max(1e-6 * (1.0 + most.abs()));
+        least - 0.04 * span..most + (0.04 + headroom) * span
+    }
+}
+
+fn tick(value: &f64) -> String {
+    let text = format!("{value:.6}");
+    Some(text.trim_end_matches('0').trim_end_matches('.')).filter(|&text| text != "-0").unwrap_or("0").into()
+}
+
+/// The panels in rows of `columns`. Their texts are escaped.
+pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
+    let (mut text, rows) = (String::new(), panels.len().div_ceil(columns));
+    let printable = |text: &str| text.replace(char::is_control, " ");
+    {
+        let root =
+            SVGBackend::with_string(&mut text, (PANEL.0 * columns as u32, PANEL.1 * rows as u32)).into_drawing_area();
+        root.fill(&WHITE)?;
+        for (area, panel) in root.split_evenly((rows, columns)).iter().zip(panels) {
+            let mut chart = ChartBuilder::on(area)
+                .caption(printable(&panel.title), ("sans-serif", 19))
+                .margin(10)
+                .x_label_area_size(42)
+                .y_label_area_size(62)
+                .build_cartesian_2d(
+                    panel.range(|point| point.0, 0.0),
+                    panel.range(|point| point.1, 0.08 * panel.curves.len() as f64),
+                )?;
+            chart
+                .configure_mesh()
+                .x_desc(&panel.axes[0])
+                .y_desc(&panel.axes[1])
+                .x_labels(8)
+                .y_labels(8)
+                .x_label_formatter(&tick)
+                .y_label_formatter(&tick)
+                .label_style(("sans-serif", 15))
+                .max_light_lines(0)
+                .bold_line_style(RGBColor(232, 232, 232))
+                .draw()?;
+            for curve in &panel.curves {
+                let style = COLOURS[curve.style % COLOURS.len()].stroke_width(if curve.style == 0 { 3 } else { 1 });
+                let points = curve.points.iter().copied().filter(|(x, y)| (x + y).is_finite());
+                let series =
+                    chart.draw_series(LineSeries::new(points, style).point_size(if curve.points.len() < 16 {
+                        3
+                    } else {
+                        0
+                    }))?;
+                series
+                    .label(printable(&curve.label))
+                    .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], style.stroke_width(3)));
+            }
+            let mut legend = chart.configure_series_labels();
+            legend
+                .position(SeriesLabelPosition::UpperLeft)
+                .label_font(("sans-serif", 15))
+                .background_style(WHITE.mix(0.8))
+                .draw()?;
+        }
+        root.present()?;
+    }
+    Ok(text.replace("<polyline ", "<polyline stroke-linejoin=\"round\" "))
+}
