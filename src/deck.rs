@@ -48,6 +48,7 @@ pub fn lines(material: &Material, name: &str, host: Host) -> Result<String> {
         let shear_modulus = material.elasticity().shear_modulus;
         lines += &format!(
             "** UNSYMM on *USER MATERIAL gives quadratic convergence on non-proportional paths.\n\
+             ** In Abaqus/Explicit, shells and plane stress need CONSTANTS=3 with 1., 0., 1.\n\
              ** Shells, beams and reduced integration need a transverse shear or hourglass stiffness: G is {shear_modulus:.0} MPa.\n"
         );
     }

@@ -11,8 +11,8 @@ increment() {
     local name=$1
     shift
     train --network increment "$@" --out "models/$name.safetensors"
-    mkdir -p training/losses
-    mv "models/$name.loss.csv" "training/losses/$name.csv"
+    mkdir -p out
+    mv "models/$name.loss.csv" out/
 }
 option() {
     local name=$1

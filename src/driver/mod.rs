@@ -99,12 +99,8 @@ impl Driver {
             update,
         ) {
             Ok(_) => {
-                now.strain = Strain(std::array::from_fn(|i| {
-                    if is_stress[i] { now.strain.0[i] + increment.0[i] } else { target[i] }
-                }));
-                now.accumulated = state[state::ACCUMULATED];
-                now.plastic_strain = Strain::read(&state[state::PLASTIC_STRAIN..]);
-                now.back_stress = Stress::read(&state[state::BACK_STRESS..]);
+                let strain = |i: usize| if is_stress[i] { now.strain.0[i] + increment.0[i] } else { target[i] };
+                *now = Record::new(Strain(std::array::from_fn(strain)), now.stress, state);
                 Ok(())
             }
             Err(refusal) if cutbacks == 0 => Err(refusal),
@@ -126,6 +122,17 @@ pub const COLUMNS: [&str; 19] = [
 ];
 
 impl Record {
+    /// With the variables that every model's state shares.
+    pub fn new(strain: Strain, stress: Stress, state: &[f64]) -> Self {
+        Self {
+            strain,
+            stress,
+            accumulated: state[state::ACCUMULATED],
+            plastic_strain: Strain::read(&state[state::PLASTIC_STRAIN..]),
+            back_stress: Stress::read(&state[state::BACK_STRESS..]),
+        }
+    }
+
     /// Strain with tensor shear, stress, `p` and back stress.
     pub fn values(&self) -> Vec<f64> {
         [&TensorStrain::from(self.strain).0[..], &self.stress.0, &[self.accumulated], &self.back_stress.0].concat()

@@ -17,7 +17,6 @@ pub struct NeumatBlock {
     /// 4 for single precision, 8 for double.
     pub real_size: i32,
     pub nblock: i32,
-    /// 3 for solids, 2 for plane stress and shells, 1 for beams and trusses.
     pub ndir: i32,
     pub nshr: i32,
     pub nstatev: i32,
@@ -26,6 +25,7 @@ pub struct NeumatBlock {
     pub step_time: f64,
     pub total_time: f64,
     pub cmname: *const c_char,
+    /// As for `UMAT`, and optionally a third: 1 for shells and plane stress.
     pub props: *const c_void,
     pub density: *const c_void,
     /// In plane stress, the thickness strain increment is written to its third column.
@@ -91,19 +91,28 @@ unsafe fn update<T: Float>(arrays: &NeumatBlock) -> Result<(), String> {
     // SAFETY: the caller's promise.
     let (entry, given) =
         unsafe { (registry::find(arrays.cmname)?, slice_or_empty(arrays.props.cast::<T>(), arrays.nprops)) };
-    let props = each!(k < 3 => given.get(k).map_or(0.0, |&value| value.into()));
-    let (material, options) = (entry.material(), job::options(&props[..given.len().min(3)])?);
+    let props = each!(k < 4 => given.get(k).map_or(0.0, |&value| value.into()));
+    // Shells pass 11, 22, 33, 12 just as plane strain does, so only the deck can tell them apart.
+    let (props, has_thickness) = match &props[..given.len().min(4)] {
+        [shared @ .., 1.0] if shared.len() == 2 => (shared, true),
+        [shared @ .., 0.0] if shared.len() == 2 => (shared, false),
+        all => (all, false),
+    };
+    let (material, options) = (entry.material(), job::options(props)?);
     let used = job::state_size(material, &entry.name, arrays.nstatev)?;
     let (direct, shear) = (arrays.ndir, arrays.nshr);
-    let shape = StressState::new(direct, shear).ok_or_else(|| job::unknown_stress_state(direct, shear))?;
+    let mut shape = StressState::new(direct, shear).ok_or_else(|| job::unknown_stress_state(direct, shear))?;
     let mut columns = [None; 6];
     for (column, index) in shape.indices().enumerate() {
         columns[index] = Some(if shape == StressState::SOLID { POSITION[index] } else { column });
     }
-    // Shells pass 11, 22, 33, 12, like plane strain; only NDIR = 2 tells them apart.
-    let has_thickness = shape == StressState::PLANE_STRESS;
     if has_thickness {
-        columns[3] = Some(3);
+        if shape != StressState::PLANE_STRAIN {
+            return Err("the third constant asks for plane stress, and this element is no shell. Give it a material \
+                        of its own, without that constant"
+                .into());
+        }
+        (shape, columns[2]) = (StressState::PLANE_STRESS, None);
     }
     let count = arrays.nblock.max(0) as usize;
     let mut block = Block::<T> { arrays, count, columns, has_thickness, refusal: None, precision: Default::default() };
@@ -146,7 +155,7 @@ impl<T: Float> Block<'_, T> {
 
     /// The start-up call has made-up strains, from which Abaqus finds the wave speed.
     fn answer_elastically(&mut self, material: &Material, options: Options) {
-        let is_solid = self.arrays.ndir == 3;
+        let is_solid = self.arrays.ndir == 3 && !self.has_thickness;
         let constraint =
             Constraint { free: self.columns.map(|column| !is_solid && column.is_none()), target: Stress::default() };
         for point in 0..self.count {

@@ -167,11 +167,11 @@ impl Kernel for Update<'_> {
             return Ok(0.0);
         }
         match (&material.law, self.options.engine) {
-            (Law::Reference(law), _) => L::run(Plastic(law, self)),
-            (Law::Hardening(network), Engine::Simd) => L::run(Plastic(&**network, self)),
-            (Law::Increment(network), Engine::Simd) => L::run(Plastic(&**network, self)),
-            (Law::Hardening(network), Engine::Candle) => L::run(Plastic(&OnCandle(&**network), self)),
-            (Law::Increment(network), Engine::Candle) => L::run(Plastic(&OnCandle(&**network), self)),
+            (Law::Reference(law), _) => L::run((law, self)),
+            (Law::Hardening(network), Engine::Simd) => L::run((&**network, self)),
+            (Law::Increment(network), Engine::Simd) => L::run((&**network, self)),
+            (Law::Hardening(network), Engine::Candle) => L::run((&OnCandle(&**network), self)),
+            (Law::Increment(network), Engine::Candle) => L::run((&OnCandle(&**network), self)),
         }
     }
 }
@@ -179,15 +179,13 @@ impl Kernel for Update<'_> {
 /// A network, evaluated by the Candle engine.
 pub(super) struct OnCandle<'a, Network>(pub &'a Network);
 
-/// A kernel of its own, so that the elastic step stays small.
-struct Plastic<'a, F>(&'a F, Update<'a>);
-
-impl<F: Flow> Kernel for Plastic<'_, F> {
+/// The plastic step is a kernel of its own, so that the elastic one stays small.
+impl<F: Flow> Kernel for (&F, Update<'_>) {
     type Output = Result<f64, Refusal>;
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
-        let Self(law, Update { material, options: Options { unit, .. }, increment, stress, state, tangent }) = self;
+        let (law, Update { material, options: Options { unit, .. }, increment, stress, state, tangent }) = self;
         let step = Step { stress: stress.deviator() * (1.0 / unit), increment: increment.deviator(), unit };
         let response = law.flow::<L>(material, step, state).ok_or(Refusal::NoConvergence)?;
 

@@ -112,13 +112,17 @@ macro_rules! lanes {
             }
             #[inline(always)]
             fn run<K: Kernel>(kernel: K) -> K::Output {
-                $(#[target_feature(enable = $features)])?
-                #[inline(never)]
-                unsafe fn compiled<K: Kernel>(kernel: K) -> K::Output {
-                    kernel.run::<$name>()
+                // A method is compiled with its type's module, so the kernels build in parallel.
+                trait Compiled: Kernel + Sized {
+                    $(#[target_feature(enable = $features)])?
+                    #[inline(never)]
+                    unsafe fn compiled(self) -> Self::Output {
+                        self.run::<$name>()
+                    }
                 }
+                impl<K: Kernel> Compiled for K {}
                 // SAFETY: only `Isa::run` names this type, and an `Isa` exists only for detected features.
-                unsafe { compiled(kernel) }
+                unsafe { kernel.compiled() }
             }
         }
     };

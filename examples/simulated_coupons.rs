@@ -1,0 +1,15 @@
+//! Writes simulated coupon tests to try `neumat fit` on: `cargo run --release --example simulated_coupons`.
+
+mod support;
+
+const TEACHER: &str = "memory-surface";
+
+fn main() -> anyhow::Result<()> {
+    let (fitted, held_out) = support::coupons::programmes(TEACHER);
+    for programme in fitted[..3].iter().chain(&held_out[..1]) {
+        let path = format!("out/simulated-{}.csv", programme.name);
+        neumat::files::write(path.as_ref(), programme.csv(TEACHER)?)?;
+        println!("wrote {path}");
+    }
+    Ok(())
+}

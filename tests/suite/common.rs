@@ -1,0 +1,222 @@
+//! Fixtures, and answers that do not come from the library.
+
+use nalgebra::{UnitQuaternion, Vector3};
+use neumat::algebra::Rotation;
+use neumat::material::hardening::{HardeningNetwork, INPUTS, Parameters, Settings};
+use neumat::material::{Elasticity, Law, state};
+use neumat::{Engine, Material, Model, Options, Stiffness, Strain, Stress};
+use rand::Rng;
+use rand::rngs::StdRng;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub use neumat::train::histories::{log_uniform, random};
+
+/// The constants of DP1000.
+pub const E: f64 = 79_308.361;
+pub const NU: f64 = 0.3;
+pub const G: f64 = E / (2.0 + 2.0 * NU);
+pub const YIELD: f64 = 843.902;
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// A path in the data that lie beside the project. Without them a test skips, and in CI it fails.
+pub fn shared(path: &str) -> Option<PathBuf> {
+    let path = root().join("../shared/data").join(path);
+    if !path.exists() {
+        assert!(std::env::var("CI").as_deref() != Ok("true"), "{} is missing", path.display());
+        // Past the test runner's capture.
+        writeln!(std::io::stderr(), "skipped: {} is missing", path.display()).unwrap();
+    }
+    path.exists().then_some(path)
+}
+
+pub fn embedded(name: &str) -> Material {
+    let material = Model::embedded(name).unwrap().material;
+    if let Law::Increment(network) = material.law() {
+        network.silence();
+    }
+    material
+}
+
+/// The axial stress of DP1000 at each of these axial strains, from the closed form of each branch.
+pub fn uniaxial(strains: &[f64]) -> Vec<f64> {
+    let (saturation, gamma, linear) = (58_791.656 / 147.7362, 147.7362, 1_803.775_9);
+    let (mut plastic, mut back) = (0.0, 0.0);
+    let stress = |&strain: &f64| {
+        let sign = (E * (strain - plastic) - back - linear * plastic).signum();
+        let back_after = |dp: f64| sign * saturation + (back - sign * saturation) * (-gamma * dp).exp();
+        let excess = |dp: f64| sign * (E * strain - (E + linear) * (plastic + sign * dp) - back_after(dp)) - YIELD;
+        let dp = (1..60).fold(0.0, |dp, bit| if excess(dp + 0.5_f64.powi(bit)) > 0.0 { dp + 0.5_f64.powi(bit) } else { dp });
+        (back, plastic) = (back_after(dp), plastic + sign * dp);
+        E * (strain - plastic)
+    };
+    strains.iter().map(stress).collect()
+}
+
+/// A network with arbitrary weights, which hardens and softens as no metal does.
+pub fn random_network(rng: &mut StdRng) -> Material {
+    let mut draw = |size: f64| rng.random_range(-size..size);
+    let sizes = [15.0, 15.0, 8.0, 4.0, 8.0, 4.0, 300.0, 300.0];
+    let neurons = if draw(1.0) > 0.5 { 16 } else { 8 };
+    let parameters = Parameters {
+        moduli: [(); 4].map(|()| 5e3 * draw(3.0).exp()),
+        hidden_weight: (0..neurons).map(|_| [(); INPUTS].map(|()| draw(2.0))).collect(),
+        hidden_bias: (0..neurons).map(|_| draw(1.0)).collect(),
+        output_weight: (0..neurons).map(|_| sizes.map(|size| draw(size / 3.0))).collect(),
+        output_bias: sizes.map(&mut draw),
+    };
+    let input_scale = [300.0, 300.0, 300.0, 300.0, 400.0, 400.0, 0.02, 0.1, 1e5, 1e5, 1e5, 1e5];
+    let settings = Settings { input_scale, substep: 1.5e-3, softening_limit: 900.0 };
+    HardeningNetwork::material(Elasticity::new(E, NU).unwrap(), YIELD, parameters, settings).unwrap()
+}
+
+pub fn random_strain(rng: &mut StdRng, size: f64) -> Strain {
+    Strain([(); 6].map(|()| rng.random_range(-size..size)))
+}
+
+/// Increments from tiny ones to `largest`, which mostly keep their direction.
+pub fn random_increments(rng: &mut StdRng, count: usize, largest: f64) -> Vec<Strain> {
+    let mut direction = random_strain(rng, 1.0);
+    let increment = |_| {
+        direction = if rng.random_bool(0.2) { random_strain(rng, 1.0) } else { direction + random_strain(rng, 0.1) };
+        direction * log_uniform(rng, largest / 100.0, largest)
+    };
+    (0..count).map(increment).collect()
+}
+
+pub fn random_rotation(rng: &mut StdRng) -> Rotation {
+    Rotation(UnitQuaternion::new(Vector3::from_fn(|_, _| rng.random_range(-2.0..2.0))).to_rotation_matrix().into())
+}
+
+pub fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, value| if value.abs() <= most { most } else { value.abs().min(f64::INFINITY) })
+}
+
+pub fn distance(a: &[f64], b: &[f64]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    largest(&a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>())
+}
+
+/// A material point after a step.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Point {
+    pub stress: Stress,
+    pub state: Vec<f64>,
+    pub tangent: Stiffness,
+    pub dissipation: f64,
+}
+
+impl Point {
+    pub fn virgin(material: &Material) -> Self {
+        let state = vec![0.0; material.state_size()];
+        Self { stress: Stress::default(), state, tangent: Stiffness::default(), dissipation: 0.0 }
+    }
+
+    pub fn after_on(&self, material: &Material, engine: Engine, increment: Strain) -> Self {
+        let (mut next, options) = (self.clone(), Options { engine, unit: 1.0 });
+        next.dissipation = material.update(options, &increment, &mut next.stress, &mut next.state, &mut next.tangent).unwrap();
+        next
+    }
+
+    pub fn after(&self, material: &Material, increment: Strain) -> Self {
+        self.after_on(material, Engine::Simd, increment)
+    }
+
+    /// `Φ` of a stress in this state, in von Mises units.
+    pub fn overstress(&self, material: &Material, stress: Stress) -> f64 {
+        let [xx, yy, zz, xy, xz, yz] = (stress - Stress::read(&self.state[state::BACK_STRESS..])).0;
+        let squares = (xx - yy).powi(2) + (yy - zz).powi(2) + (zz - xx).powi(2) + 6.0 * (xy * xy + xz * xz + yz * yz);
+        (squares / 2.0).sqrt() - material.yield_stress() - self.state[state::RADII] - self.state[state::RADII + 1]
+    }
+
+    /// How far the tangent of a step is from central differences, over `E`.
+    pub fn tangent_error(&self, material: &Material, increment: Strain) -> f64 {
+        let column = |j: usize| {
+            let nudge = Strain(std::array::from_fn(|i| if i == j { 1e-9 } else { 0.0 }));
+            ((self.after(material, increment + nudge).stress - self.after(material, increment - nudge).stress) * 5e8).0
+        };
+        let (differences, tangent) = (Stiffness(std::array::from_fn(column)), self.after(material, increment).tangent);
+        distance(differences.0.as_flattened(), tangent.0.as_flattened()) / material.elasticity().youngs_modulus
+    }
+}
+
+/// Checks that two implementations of a material agree on each step of a history.
+pub fn assert_agreement(ours: &Material, theirs: (&Material, Engine), increments: &[Strain]) {
+    let mut point = Point::virgin(ours);
+    for &increment in increments {
+        let other = point.after_on(theirs.0, theirs.1, increment);
+        point = point.after(ours, increment);
+        assert!(distance(&point.stress.0, &other.stress.0) <= 1e-9 * YIELD);
+        assert!(distance(&point.state, &other.state) <= 1e-9 * YIELD);
+        assert!((point.dissipation - other.dissipation).abs() <= 1e-9 * YIELD);
+        assert!(distance(point.tangent.0.as_flattened(), other.tangent.0.as_flattened()) <= 1e-6 * E);
+    }
+}
+
+/// What a program did.
+#[derive(Debug)]
+pub struct Ran {
+    pub status: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+impl Ran {
+    #[track_caller]
+    pub fn ok(self) -> String {
+        assert_eq!(self.status, Some(0), "{self:#?}");
+        self.out
+    }
+
+    #[track_caller]
+    pub fn json(self) -> serde_json::Value {
+        serde_json::from_str(&self.ok()).unwrap()
+    }
+
+    #[track_caller]
+    pub fn fails(self, status: i32, words: &[&str]) {
+        assert_eq!(self.status, Some(status), "{self:#?}");
+        assert!(words.iter().all(|word| self.err.contains(word) || self.out.contains(word)), "{words:?} in {self:#?}");
+    }
+}
+
+pub fn run(command: &mut Command) -> Ran {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}; scripts/test.sh installs it"));
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    Ran { status: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+}
+
+/// A scratch folder to run programs in.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        neumat::files::write(&self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn command(&self, program: impl AsRef<std::ffi::OsStr>, arguments: &str) -> Command {
+        let mut command = Command::new(program);
+        command.args(arguments.split_whitespace()).current_dir(&self.0).env_remove("NEUMAT_PATH");
+        command
+    }
+
+    pub fn neumat(&self, arguments: &str) -> Ran {
+        run(&mut self.command(env!("CARGO_BIN_EXE_neumat"), arguments))
+    }
+}

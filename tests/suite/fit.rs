@@ -1,0 +1,126 @@
+//! From coupon tests to a model.
+
+use crate::common::*;
+use crate::support::coupons::{Programme, programmes, unseen_ratcheting};
+use crate::support::plate::Plate;
+use neumat::fit::{self, Choices, Outcome};
+use neumat::{Model, teacher};
+
+/// Runs `neumat fit` on files of the shared data, and leaves `steel.safetensors` in the folder.
+fn fit_shared(folder: &Folder, tests: &[String], held_out: &[String], flags: &str) -> Option<serde_json::Value> {
+    let mut command = folder.command(env!("CARGO_BIN_EXE_neumat"), &format!("fit --json --out steel.safetensors {flags}"));
+    for test in tests {
+        command.arg(shared(test)?);
+    }
+    for test in held_out {
+        command.arg("--holdout").arg(shared(test)?);
+    }
+    Some(run(&mut command).json())
+}
+
+fn fit_bar(folder: &Folder, bar: &str) -> Option<serde_json::Value> {
+    let file = |history: u8| format!("rebar/{bar}{history}.csv");
+    fit_shared(folder, &[4, 6, 7].map(file), &[5, 9].map(file), "--engineering")
+}
+
+#[test]
+fn a_fit_writes_its_files_and_never_sees_the_held_out_test() {
+    let folder = Folder::new();
+    folder.write("fitted.csv", Programme::strain("", [0.5, -0.7, 1.0]).csv("ohno-wang").unwrap());
+    // Another steel, so that the network cannot be better on it.
+    folder.write("<b>&x.csv", Programme::strain("", [0.6, -0.6]).csv("yield-plateau").unwrap());
+    let report = folder.neumat("fit fitted.csv --holdout <b>&x.csv --out a.safetensors --baseline vc.safetensors --baseline-deck vc.inp --json").json();
+    folder.neumat("fit fitted.csv --out b.safetensors").ok();
+    assert!(std::fs::read(folder.path("a.safetensors")).unwrap() == std::fs::read(folder.path("b.safetensors")).unwrap());
+    assert!((report["youngs_modulus"].as_f64().unwrap() / 2e5 - 1.0).abs() < 0.01);
+    assert!((report["yield_stress"].as_f64().unwrap() / 250.0 - 1.0).abs() < 0.05);
+
+    let page = folder.read("a.html");
+    assert!(page.contains("&lt;b&gt;&amp;x.csv") && !page.contains("<b>&x") && !page.contains("src="));
+    assert!(["held out", "no better", "A single test", "@ABAQUS_NEUMAT_UMAT@A\n", "<svg"].iter().all(|words| page.contains(words)));
+    assert!(folder.read("vc.inp").contains("*PLASTIC, HARDENING=COMBINED"));
+    assert_eq!(Model::read(&folder.path("vc.safetensors")).unwrap().material.family(), "hardening");
+}
+
+#[test]
+fn one_tensile_or_torsion_test_works_with_pinned_constants_and_a_warning() {
+    let choices = Choices { youngs_modulus: Some(2e5), yield_stress: Some(250.0), ..Choices::default() };
+    for programme in [Programme::strain("tensile", [2.0]), Programme::figure("torsion", &[[0.0, 1.0]], &[2.0])] {
+        let tests = vec![programme.coupon("ohno-wang").unwrap()];
+        let outcome = Outcome::new(fit::fit(&tests, choices, &|_| ()).unwrap(), tests, Vec::new(), "", 1).unwrap();
+        assert!((outcome.network.model().material.yield_stress() - 250.0).abs() < 1e-9);
+        assert!(outcome.errors(false).unwrap()[0] < 0.01 && outcome.warnings[0].contains("No test reverses"));
+    }
+}
+
+#[test]
+#[ignore = "fits measured tests"]
+fn both_machine_exports_fit_as_they_are() {
+    for file in ["exports/instron.csv", "exports/epfl.xlsx"] {
+        let Some(report) = fit_shared(&Folder::new(), &[file.into()], &[], "") else { return };
+        println!("{file}: E {}, errors {}", report["youngs_modulus"], report["fitted_error"]);
+        assert!((170e3..230e3).contains(&report["youngs_modulus"].as_f64().unwrap()));
+        assert!(report["fitted_error"]["network"].as_f64().unwrap() < 0.05);
+    }
+}
+
+#[test]
+#[ignore = "fits measured tests"]
+fn on_held_out_rebar_tests_the_network_beats_voce_chaboche() {
+    let mut ratios = Vec::new();
+    for (bar, published_baseline) in [("A6", 0.0461), ("B7", 0.0397), ("C6", 0.0422)] {
+        let Some(report) = fit_bar(&Folder::new(), bar) else { return };
+        println!("{bar}: fitted {}, held out {}", report["fitted_error"], report["held_out_error"]);
+        let error = |tests: &str, model: &str| report[tests][model].as_f64().unwrap();
+        assert!(error("fitted_error", "baseline") < 1.02 * published_baseline, "the baseline has not converged");
+        ratios.push(error("held_out_error", "network") / error("held_out_error", "baseline"));
+    }
+    assert!(largest(&ratios) < 1.0 && ratios.iter().sum::<f64>() / 3.0 <= 0.65, "{ratios:?}");
+}
+
+#[test]
+#[ignore = "fits measured tests, then runs CalculiX"]
+fn a_measured_model_runs_the_plate_and_stays_bounded_far_beyond_its_data() {
+    let folder = Folder::new();
+    let Some(report) = fit_bar(&folder, "A6") else { return };
+    let (file, seen) = (folder.path("steel.safetensors"), report["seen"]["strain"].as_f64().unwrap());
+    let material = Model::read(&file).unwrap().material;
+    let yield_strain = material.yield_stress() / material.elasticity().youngs_modulus;
+    let forces = |plate: Plate| plate.run(file.to_str().unwrap(), &folder.path("job"), 1).unwrap().forces;
+    let (usual, net_section) = (largest(&forces(Plate::default())), 15.0);
+    let extreme = largest(&forces(Plate { elements: [10, 8], amplitude: 10.0 * seen / yield_strain, increments: 800 }));
+    println!("net stress {:.0} MPa, and {:.0} MPa at a mean strain of {:.2}", usual / net_section, extreme / net_section, 10.0 * seen);
+    assert!((300.0..700.0).contains(&(usual / net_section)) && (500.0..2500.0).contains(&(extreme / net_section)));
+}
+
+fn learns(name: &str) {
+    let (fitted, held_out) = programmes(name);
+    let [tests, held_out] = [fitted, held_out].map(|set| set.iter().map(|test| test.coupon(name).unwrap()).collect::<Vec<_>>());
+    let outcome = Outcome::new(fit::fit(&tests, Choices::default(), &|line| println!("{line}")).unwrap(), tests, held_out, "", 1).unwrap();
+    for result in &outcome.results {
+        println!("{name}, {}: {:.3}% against {:.3}%", result.test.name, 100.0 * result.network.error, 100.0 * result.baseline.error);
+    }
+    let [ours, baseline] = outcome.errors(true).unwrap();
+    let strain = |driver| unseen_ratcheting(name).run(driver).map_or(f64::NAN, |records| records[records.len() - 41].strain.0[0]);
+    let strains = [&teacher::open(name).unwrap().into(), &outcome.network, &outcome.baseline].map(strain);
+    println!("{name}: held out {:.3}% against {:.3}%; ratcheting of teacher, network and baseline {strains:.5?}", 100.0 * ours, 100.0 * baseline);
+    assert!(ours <= 0.1 * baseline && (strains[1] / strains[0] - 1.0).abs() <= 0.1);
+}
+
+#[test]
+#[ignore = "a long fit"]
+fn it_learns_ohno_wang_ratcheting() {
+    learns("ohno-wang");
+}
+
+#[test]
+#[ignore = "a long fit"]
+fn it_learns_a_yield_plateau() {
+    learns("yield-plateau");
+}
+
+#[test]
+#[ignore = "a long fit"]
+fn it_learns_a_memory_surface_from_tension_torsion() {
+    learns("memory-surface");
+}

@@ -1,0 +1,177 @@
+//! The hardening network: its accuracy when trained, and its physics for any weights.
+
+use crate::common::*;
+use neumat::algebra::simd::Isa;
+use neumat::driver::{Driver, LoadCase, Path, stresses};
+use neumat::point::Batch;
+use neumat::train::histories::{legs, smooth};
+use neumat::{Engine, Material, Options, Strain, StressState, teacher};
+
+/// The shipped network, then `count` with random weights.
+fn networks(count: usize) -> impl Iterator<Item = (usize, Material)> {
+    let drawn = (0..count).map(|index| random_network(&mut random(2, "network", index)));
+    [embedded("dp1000")].into_iter().chain(drawn).enumerate()
+}
+
+fn error(strains: &[Strain]) -> f64 {
+    let records = Driver::from(embedded("dp1000")).run(&Path::strains(strains)).unwrap();
+    teacher::largest_error(&stresses(&records), &teacher::converged(&embedded("dp1000-reference"), strains).unwrap())
+}
+
+#[test]
+fn dp1000_is_within_half_a_percent_on_the_load_cases() {
+    for (case, cycles) in LoadCase::ALL.into_iter().flat_map(|case| [(case, 10), (case, 1000)]) {
+        let error = error(&case.strains(&embedded("dp1000"), cycles));
+        println!("{} over {cycles} cycles: {:.3}%", case.name(), 100.0 * error);
+        assert!(error < 0.005);
+    }
+}
+
+#[test]
+fn dp1000_is_within_one_percent_on_random_paths() {
+    let one = |index: usize| {
+        let rng = &mut random(77, "unseen paths", index);
+        let (amplitude, step) = (log_uniform(rng, 0.015, 0.15), log_uniform(rng, 5e-4, 0.03));
+        error(&if index.is_multiple_of(2) { smooth(rng, 300, amplitude, step) } else { legs(rng, 300, amplitude, step, 0.01) })
+    };
+    let worst = largest(&(0..60).map(one).collect::<Vec<_>>());
+    println!("random paths: {:.3}%", 100.0 * worst);
+    assert!(worst < 0.01);
+}
+
+#[test]
+fn any_weights_obey_the_physics() {
+    for (index, material) in networks(60) {
+        let (mut point, mut plastic_steps) = (Point::virgin(&material), 0);
+        for increment in random_increments(&mut random(3, "physics", index), 300, 0.03) {
+            let (trial, next) = (point.stress + material.elasticity().stress(increment), point.after(&material, increment));
+            if point.overstress(&material, trial) < 0.0 {
+                assert_eq!((next.stress, &next.state, next.dissipation), (trial, &point.state, 0.0));
+            } else {
+                plastic_steps += 1;
+                assert!(next.overstress(&material, next.stress).abs() <= 1e-8 * YIELD, "network {index}");
+                assert!(next.dissipation >= 0.0 && next.state[0] >= point.state[0]);
+                let flow = Strain::read(&next.state[1..]) - Strain::read(&point.state[1..]);
+                assert!(distance(&(trial - material.elasticity().stress(flow)).0, &next.stress.0) < 1e-9 * YIELD);
+            }
+            assert!(next.state[1..4].iter().sum::<f64>().abs() < 1e-13);
+            point = next;
+        }
+        assert!((50..299).contains(&plastic_steps), "{plastic_steps} plastic steps");
+    }
+}
+
+#[test]
+fn rotating_the_input_rotates_the_output() {
+    for (index, material) in networks(20) {
+        let rng = &mut random(4, "objectivity", index);
+        let (rotation, mut point) = (random_rotation(rng), Point::virgin(&material));
+        for increment in random_increments(rng, 60, 0.02) {
+            let mut turned = Point { stress: rotation.stress(point.stress), ..point.clone() };
+            material.rotate_state(&rotation, &mut turned.state);
+            (turned, point) = (turned.after(&material, rotation.strain(increment)), point.after(&material, increment));
+            let mut expected = point.state.clone();
+            material.rotate_state(&rotation, &mut expected);
+            assert!(distance(&turned.stress.0, &rotation.stress(point.stress).0) < 1e-9 * YIELD);
+            assert!(distance(&turned.state, &expected) < 1e-9 * YIELD);
+        }
+    }
+}
+
+#[test]
+fn the_engines_agree() {
+    for (index, material) in networks(5) {
+        assert_agreement(&material, (&material, Engine::Candle), &random_increments(&mut random(5, "engines", index), 30, 0.015));
+    }
+}
+
+#[test]
+fn every_instruction_set_agrees_with_the_portable_one() {
+    let materials = || networks(4).map(|(_, material)| material).chain(["dp1000-reference", "dp1000-b", "dp1000-plus"].map(embedded));
+    for isa in Isa::available() {
+        for (index, (mut portable, mut other)) in materials().zip(materials()).enumerate() {
+            portable.set_isa(Isa::available()[0]);
+            other.set_isa(isa);
+            assert_agreement(&portable, (&other, Engine::Simd), &random_increments(&mut random(6, "isa", index), 100, 0.01));
+        }
+    }
+}
+
+#[test]
+fn the_tangent_matches_central_differences_also_on_large_steps() {
+    for (index, material) in networks(12) {
+        let mut point = Point::virgin(&material);
+        for increment in random_increments(&mut random(7, "tangent", index), 60, 0.04) {
+            let error = point.tangent_error(&material, increment);
+            assert!(error < 1e-5, "network {index}: {error}");
+            point = point.after(&material, increment);
+        }
+    }
+}
+
+#[test]
+fn one_step_of_two_percent_equals_two_hundred_small_ones() {
+    let (material, rng) = (embedded("dp1000"), &mut random(8, "step size", 0));
+    let mut point = Point::virgin(&material);
+    for _ in 0..100 {
+        let direction = random_strain(rng, 1.0);
+        let increment = direction * (0.02 / direction.deviator().norm());
+        let large = point.after(&material, increment);
+        point = (0..200).fold(point, |point, _| point.after(&material, increment * 0.005));
+        assert!(teacher::largest_error(&[large.stress], &[point.stress]) < 0.01);
+    }
+}
+
+#[test]
+fn the_stress_is_continuous_in_the_increment() {
+    for (index, material) in networks(4) {
+        let rng = &mut random(9, "continuity", index);
+        let start = Point::virgin(&material).after(&material, random_strain(rng, 0.03));
+        let (step, mut last) = (random_strain(rng, 2e-6), start.stress);
+        let elastic_change = material.elasticity().stress(step).deviator().norm();
+        for count in 1..15_000 {
+            let stress = start.after(&material, step * f64::from(count)).stress;
+            assert!((stress - last).deviator().norm() < 1.1 * elastic_change, "network {index}, step {count}");
+            last = stress;
+        }
+    }
+}
+
+#[test]
+fn a_batch_equals_its_points_and_keeps_a_refused_one() {
+    const COUNT: usize = 21;
+    for (isa, (index, mut material)) in Isa::available().into_iter().flat_map(|isa| networks(3).map(move |network| (isa, network))) {
+        material.set_isa(isa);
+        let (rng, size) = (&mut random(10, "batch", index), material.state_size());
+        let mut points = vec![Point::virgin(&material); COUNT];
+        for step in 0..40 {
+            let mut increments = random_increments(rng, COUNT, 0.02);
+            let bad = (step % 8 == 7).then_some(step % COUNT);
+            bad.iter().for_each(|&bad| increments[bad].0[2] = f64::NAN);
+            let mut stresses: Vec<f64> = points.iter().flat_map(|point| point.stress.0).collect();
+            let mut states: Vec<f64> = points.iter().flat_map(|point| point.state.clone()).collect();
+            let (mut dissipations, mut refused) = ([0.0; COUNT], None);
+            Batch {
+                stress_state: StressState::SOLID,
+                state_size: size,
+                increments: &increments.iter().flat_map(|increment| increment.0).collect::<Vec<_>>(),
+                stresses: &mut stresses,
+                states: &mut states,
+                tangents: None,
+                by_rows: false,
+                dissipations: Some(&mut dissipations),
+                on_refusal: &mut |point, _| refused = Some(point),
+            }
+            .update(&material, Options::default());
+            assert_eq!(refused, bad);
+            for (k, point) in points.iter_mut().enumerate() {
+                if Some(k) != bad {
+                    *point = point.after(&material, increments[k]);
+                    assert!((dissipations[k] - point.dissipation).abs() < 1e-9 * YIELD);
+                }
+                assert!(distance(&stresses[6 * k..][..6], &point.stress.0) < 1e-9 * YIELD);
+                assert!(distance(&states[size * k..][..size], &point.state) < 1e-9 * YIELD);
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The built libraries, from C and from Fortran.
+
+use crate::common::*;
+use neumat::Model;
+use std::path::PathBuf;
+
+fn library(extension: &str) -> PathBuf {
+    neumat::install::find_library().unwrap().with_extension(extension)
+}
+
+/// Compiles `./program` in a new folder. A source's path is from the project's root.
+fn compile(folder: Folder, compiler: &str, flags: &str, sources: &[&str], extension: &str) -> Folder {
+    let mut command = folder.command(compiler, flags);
+    command.args(["-O1", "-I.", "-o", "program", "-I"]).arg(root().join("include"));
+    run(command.args(sources.iter().map(|source| root().join(source))).arg(library(extension)).args(["-lm", "-ldl", "-lpthread"])).ok();
+    folder
+}
+
+fn host() -> Folder {
+    compile(Folder::new(), "cc", "-Wall -Werror -frounding-math", &["tests/programs/host.c"], "so")
+}
+
+fn execute(folder: &Folder, arguments: &str) -> Ran {
+    run(&mut folder.command(folder.path("program"), arguments))
+}
+
+#[test]
+fn the_c_and_fortran_examples_give_the_closed_form() {
+    let in_c = compile(Folder::new(), "cc", "-Wall -Wextra -Werror", &["examples/tensile.c"], "so");
+    let in_fortran = compile(Folder::new(), "gfortran", "-std=f2018", &["fortran_shim/neumat.f90", "examples/tensile.f90"], "so");
+    for output in [&in_c, &in_fortran].map(|folder| execute(folder, "").ok()) {
+        let stress: f64 = output.split_whitespace().last().unwrap().parse().unwrap();
+        assert!((stress / uniaxial(&[0.03])[0] - 1.0).abs() < 2e-3 && output.contains("accumulated plastic strain"));
+    }
+    execute(&in_c, "unobtainium").fails(1, &["no model named"]);
+}
+
+#[test]
+fn umat_and_vumat_equal_the_constrained_solid_in_every_stress_state() {
+    // The static library must link beside the shim's own `umat`.
+    for (bytes, extension, explicit_tolerance) in [(8, "a", 1e-8), (4, "so", 2e-5)] {
+        let folder = Folder::new();
+        folder.write("vaba_param.inc", format!("      implicit real*{bytes} (a-h,o-z)\n"));
+        folder.write("precision.inc", format!("integer, parameter :: wp = {bytes}\n"));
+        let sources = ["tests/programs/abaqus.f90", "fortran_shim/umat.f", "fortran_shim/vumat.f"];
+        let folder = compile(folder, "gfortran", "-Wl,--gc-sections", &sources, extension);
+        for model in ["DP1000", "DP1000-REFERENCE", "DP1000-B", "DP1000-PLUS"] {
+            let output = execute(&folder, model).ok();
+            println!("{model}, {bytes}-byte reals\n{output}");
+            assert_eq!(output.lines().count(), 5);
+            for line in output.lines() {
+                let differences = line.split_whitespace().skip(1).map(|word| word.parse::<f64>().unwrap());
+                let tolerances = [1e-8, 1e-8, explicit_tolerance, 1e-8, explicit_tolerance];
+                assert!(differences.zip(tolerances).all(|(difference, tolerance)| difference < tolerance), "{model}: {line}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_library_raises_no_exception_keeps_the_mode_and_starts_no_thread() {
+    let host = host();
+    for isa in neumat::algebra::simd::Isa::available() {
+        for model in ["dp1000", "dp1000-reference", "dp1000-b", "dp1000-plus"] {
+            run(host.command(host.path("program"), &format!("{model} 47 300 1")).env("NEUMAT_ISA", isa.name())).ok();
+        }
+    }
+    for model in ["dp1000", "dp1000-b"] {
+        execute(&host, &format!("{model} 47 15 1 1")).ok();
+    }
+}
+
+#[test]
+fn valgrind_finds_no_error_and_no_growth() {
+    let host = host();
+    for (model, calls) in [("dp1000", 200), ("dp1000-b", 20)] {
+        let heap = |calls: usize| {
+            let flags = "--error-exitcode=9 --leak-check=full --errors-for-leak-kinds=definite,indirect";
+            let ran = run(&mut host.command("valgrind", &format!("{flags} ./program {model} 47 {calls} 1")));
+            assert_eq!(ran.status, Some(0), "{ran:#?}");
+            ran.err.lines().find_map(|line| Some(line.split_once("total heap usage")?.1.to_owned())).unwrap()
+        };
+        assert_eq!(heap(1), heap(calls));
+    }
+}
+
+#[test]
+fn a_wrong_deck_stops_the_job_with_one_message() {
+    let (host, bytes) = (host(), Model::embedded("dp1000").unwrap().to_bytes());
+    host.write("cut.safetensors", &bytes[..bytes.len() - 9]);
+    host.write("future.safetensors", crate::model_file::replaced(&bytes, r#""format_version":"1""#, r#""format_version":"7""#));
+    let cases: [(&str, &[&str]); 7] = [
+        ("unobtainium 47 1 1", &["unobtainium.safetensors", "NEUMAT_PATH", "dp1000-reference"]),
+        ("cut 47 1 1", &["cut.safetensors", "damaged"]),
+        ("future 47 1 1", &["format version 7", "newer"]),
+        ("dp1000 20 1 1", &["needs 47", "*DEPVAR"]),
+        ("dp1000 47 1", &["PROPS"]),
+        ("dp1000 47 1 0", &["PROPS"]),
+        ("dp1000 47 1 1 2", &["PROPS", "engine"]),
+    ];
+    for (arguments, words) in cases {
+        let ran = execute(&host, arguments);
+        assert_eq!(ran.err.lines().count(), 1);
+        ran.fails(1, words);
+    }
+}
+
+#[test]
+fn the_library_exports_its_documented_symbols_and_holds_no_tools() {
+    let symbols = |flags: &str| run(Folder::new().command("nm", flags).arg(library("so"))).ok();
+    let (exported, manual) = (symbols("-D --defined-only -j"), std::fs::read_to_string(root().join("docs/interface.md")).unwrap());
+    assert!(["umat_", "umat", "UMAT", "NATIVE", "neumat_vumat"].iter().all(|name| exported.lines().any(|line| line == *name)));
+    for name in exported.lines() {
+        assert!(manual.contains(&format!("`{name}`")), "{name} is not documented");
+    }
+    let all = symbols("-C -j");
+    assert!(all.contains("neumat::material"));
+    for tool in ["clap_builder::", "plotters::", "calamine::", "neumat::cli", "neumat::train", "neumat::fit", "neumat::learn"] {
+        assert!(!all.contains(tool), "{tool} is in the solver library");
+    }
+}
