@@ -1,5 +1,5 @@
 //! A notched plate in CalculiX under three load cycles: `cargo run --release --example notched_plate [MODEL]`.
-//! A model of DP1000 runs beside the reference law.
+//! A model of DP1000 runs beside the reference law. `-- --coarse` takes 80 elements in place of 2,000.
 
 mod support;
 
@@ -10,10 +10,10 @@ use std::path::Path;
 use support::calculix::relative_difference;
 use support::plate::{Plate, Response};
 
-fn run(model: &str) -> Result<Response> {
+fn run(plate: Plate, model: &str) -> Result<Response> {
     let folder = Path::new("out/notched-plate").join(Path::new(model).file_stem().unwrap_or_default());
     println!("CalculiX is running {model} in {}...", folder.display());
-    let response = Plate::default().run(model, &folder, std::thread::available_parallelism()?.get())?;
+    let response = plate.run(model, &folder, std::thread::available_parallelism()?.get())?;
     let rows = response.displacements.iter().zip(&response.forces).map(|(u, force)| format!("{u},{force}\n"));
     files::write(&folder.join("forces.csv"), format!("displacement,force\n{}", rows.collect::<String>()))?;
     println!("  {} Newton iterations in {:.0} s", response.results.iterations, response.results.seconds);
@@ -25,11 +25,12 @@ fn curve(label: &str, style: usize, response: &Response) -> Curve {
 }
 
 fn main() -> Result<()> {
-    let model = std::env::args().nth(1).unwrap_or("dp1000".into());
-    let response = run(&model)?;
+    let model = std::env::args().skip(1).find(|word| word != "--coarse").unwrap_or("dp1000".into());
+    let plate = if std::env::args().any(|word| word == "--coarse") { Plate::coarse() } else { Plate::default() };
+    let response = run(plate, &model)?;
     let mut curves = vec![curve(&model, 1, &response)];
     if model.starts_with("dp1000") && model != "dp1000-reference" {
-        let reference = run("dp1000-reference")?;
+        let reference = run(plate, "dp1000-reference")?;
         println!("The reaction forces differ by {:.3}%.", 100.0 * relative_difference(&response.forces, &reference.forces));
         curves.insert(0, curve("dp1000-reference", 0, &reference));
     }

@@ -35,9 +35,6 @@ typedef struct NeumatBlock {
    */
   int32_t real_size;
   int32_t nblock;
-  /**
-   * 3 for solids, 2 for plane stress and shells, 1 for beams and trusses.
-   */
   int32_t ndir;
   int32_t nshr;
   int32_t nstatev;
@@ -46,6 +43,9 @@ typedef struct NeumatBlock {
   double step_time;
   double total_time;
   const char *cmname;
+  /**
+   * As for `UMAT`, and optionally a third: 1 for shells and plane stress.
+   */
   const void *props;
   const void *density;
   /**

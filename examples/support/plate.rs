@@ -38,6 +38,11 @@ pub struct Response {
 }
 
 impl Plate {
+    /// The same job on 80 elements.
+    pub fn coarse() -> Self {
+        Self { elements: [10, 8], ..Self::default() }
+    }
+
     /// Rays from the notch, which is at the origin, to the centre line and to the loaded end.
     fn mesh(&self) -> String {
         let [around, away] = self.elements;

@@ -3,6 +3,9 @@
 use super::{Real, each};
 use std::ops::{Add, Mul, Sub};
 
+/// The least square of a norm.
+const FLOOR: f64 = 1e-200;
+
 /// A trace-free symmetric tensor, scaled so that no `√(2/3)` is left in the equations.
 ///
 /// For a stress, the norm is the von Mises stress; for a plastic strain increment it is `dp`; the dot product of the
@@ -37,7 +40,14 @@ impl<S: Real, const N: usize> Deviator<S, N> {
     /// `‖self‖`, kept just above zero so that it can be divided by and differentiated.
     #[inline(always)]
     pub fn norm(self) -> S {
-        (self.squared() + S::from(1e-200)).sqrt()
+        (self.squared() + S::from(FLOOR)).sqrt()
+    }
+
+    /// `‖self‖` and its inverse, with the root and the division side by side.
+    #[inline(always)]
+    pub fn norm_and_inverse(self) -> (S, S) {
+        let norm = self.norm();
+        (norm, norm * (self.squared() + S::from(FLOOR)).inverse())
     }
 
     /// `self + factor · other`.

@@ -7,10 +7,12 @@ const ROOT_3: f64 = 1.732_050_807_568_877_2;
 
 /// A stress.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(transparent)]
 pub struct Stress<S = f64>(pub [S; 6]);
 
 /// A strain with engineering shear, `γ12 = 2 ε12`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(transparent)]
 pub struct Strain<S = f64>(pub [S; 6]);
 
 /// A strain with tensor shear.

@@ -55,6 +55,11 @@ impl Driver {
         self.handle.model()
     }
 
+    /// Its stress unit and its engine.
+    pub fn options(&self) -> Options {
+        self.options
+    }
+
     /// Takes the virgin material along a path.
     pub fn run(&self, path: &Path) -> Result<Vec<Record>> {
         let (mut now, mut state) = (Record::default(), vec![0.0; self.model().material.state_size()]);

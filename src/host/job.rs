@@ -45,7 +45,7 @@ pub(super) fn cut_back(pnewdt: &mut f64) {
 #[inline(always)]
 pub(super) fn options(props: &[f64]) -> Result<Options, String> {
     match *props {
-        [unit, ..] if !(1e-12..=1e12).contains(&unit) => Err(bad_props(props)),
+        [unit, ..] if !Options::UNITS.contains(&unit) => Err(bad_props(props)),
         [unit] | [unit, 0.0] => Ok(Options { unit, engine: Engine::Simd }),
         [unit, 1.0] => Ok(Options { unit, engine: Engine::Candle }),
         _ => Err(bad_props(props)),

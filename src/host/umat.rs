@@ -65,40 +65,32 @@ pub unsafe extern "C" fn neumat_umat(
             let state = from_raw_parts_mut(statev, job::state_size(material, &entry.name, *nstatv)?);
             let shape = StressState::new(*ndi, *nshr).filter(|shape| shape.components() == *ntens as usize);
             let shape = shape.ok_or_else(|| job::unknown_stress_state(*ndi, *nshr))?;
-            let (count, is_solid) = (shape.components(), shape == StressState::SOLID);
-            let mut increment = Strain(shape.expand(from_raw_parts(dstran, count)));
-            let mut end = Stress(shape.expand(from_raw_parts(stress, count)));
-            let mut condensed = None;
-            let tangent =
-                if is_solid { &mut *ddsdde.cast::<Stiffness>() } else { condensed.insert(Stiffness::default()) };
+            let (count, rotation) = (shape.components(), &*drot.cast::<[f64; 9]>());
 
             // CalculiX always passes six components. Linked statically it drops the prefix, and only PNEWDT tells.
-            let is_calculix = is_solid && (entry.is_plugin || *pnewdt < 0.0);
-            let rotation = &*drot.cast::<[f64; 9]>();
-            let outcome = if is_calculix {
-                let start = Strain::read(from_raw_parts(stran, 6));
-                let call = calculix::Call::from_umat(start, increment, *time.cast(), *jstep.cast(), rotation)?;
-                call.update(material, options, &mut end, state, tangent)?
-            } else if is_turning(rotation) {
-                update_turned(material, options, shape, rotation, increment, &mut end, state, tangent)
+            let is_calculix = shape == StressState::SOLID && (entry.is_plugin || *pnewdt < 0.0);
+            let outcome = if is_calculix || (shape == StressState::SOLID && !is_turning(rotation)) {
+                let (increment, stress, tangent) = (&*dstran.cast(), &mut *stress.cast(), &mut *ddsdde.cast());
+                let outcome = if is_calculix {
+                    let call = calculix::Call::from_umat(*stran.cast(), *increment, *time.cast(), *jstep.cast(), rotation)?;
+                    call.update(material, options, stress, state, tangent)?
+                } else {
+                    material.update(options, increment, stress, state, tangent)
+                };
+                outcome.inspect_err(|_| material.elastic_tangent(options.unit, tangent)).map(|energy| (*stress, energy))
             } else {
-                shape.update(material, options, &mut increment, &mut end, state, tangent)
+                let (increment, stress) = (from_raw_parts(dstran, count), from_raw_parts_mut(stress, count));
+                let tangent = from_raw_parts_mut(ddsdde, count * count);
+                update_in_general(material, options, shape, rotation, increment, stress, state, tangent)
             };
 
             match outcome {
-                Ok(dissipation) => {
-                    shape.reduce(&end.0, from_raw_parts_mut(stress, count));
-                    *sse = material.elasticity().energy(end) / options.unit;
+                Ok((end, dissipation)) => {
+                    *sse = material.elasticity().energy(end, options.unit);
                     // CalculiX passes the energies uninitialised.
                     *spd = if is_calculix || !(*spd).is_finite() { dissipation } else { *spd + dissipation };
                 }
-                Err(_) => {
-                    material.elastic_tangent(options.unit, tangent);
-                    job::cut_back(&mut *pnewdt);
-                }
-            }
-            if !is_solid {
-                shape.reduce_tangent(tangent, from_raw_parts_mut(ddsdde, count * count));
+                Err(_) => job::cut_back(&mut *pnewdt),
             }
             for (output, count) in [(rpl, 1), (drpldt, 1), (ddsddt, count), (drplde, count)] {
                 if !output.is_null() {
@@ -128,17 +120,37 @@ pub(super) fn is_turning(rotation: &[f64; 9]) -> bool {
     differs && *rotation != [0.0; 9]
 }
 
-/// Abaqus has turned the stress already, and leaves the state to the material.
+/// Any stress state and any rotation. Returns all six stresses, and the dissipation.
 #[allow(clippy::too_many_arguments)]
-fn update_turned(
+#[inline(never)]
+fn update_in_general(
     material: &Material,
     options: Options,
     shape: StressState,
     rotation: &[f64; 9],
-    mut increment: Strain,
-    stress: &mut Stress,
+    increment: &[f64],
+    stress: &mut [f64],
     state: &mut [f64],
-    tangent: &mut Stiffness,
+    tangent: &mut [f64],
+) -> Result<(Stress, f64), Refusal> {
+    let (mut increment, mut end) = (Strain(shape.expand(increment)), Stress(shape.expand(stress)));
+    let mut all = Stiffness::default();
+    let mut update = |state: &mut [f64]| shape.update(material, options, &mut increment, &mut end, state, &mut all);
+    let outcome = if is_turning(rotation) { update_turned(material, rotation, state, update) } else { update(state) };
+    match outcome {
+        Ok(_) => shape.reduce(&end.0, stress),
+        Err(_) => material.elastic_tangent(options.unit, &mut all),
+    }
+    shape.reduce_tangent(&all, tangent);
+    Ok((end, outcome?))
+}
+
+/// Abaqus has turned the stress already, and leaves the state to the material.
+fn update_turned(
+    material: &Material,
+    rotation: &[f64; 9],
+    state: &mut [f64],
+    update: impl FnOnce(&mut [f64]) -> Result<f64, Refusal>,
 ) -> Result<f64, Refusal> {
     let rotation = Rotation(nalgebra::Matrix3::from_column_slice(rotation));
     if !rotation.is_rigid() {
@@ -147,7 +159,5 @@ fn update_turned(
     let turned = &mut [0.0; state::MOST][..state.len()];
     turned.copy_from_slice(state);
     material.rotate_state(&rotation, turned);
-    let dissipation = shape.update(material, options, &mut increment, stress, turned, tangent)?;
-    state.copy_from_slice(turned);
-    Ok(dissipation)
+    update(turned).inspect(|_| state.copy_from_slice(turned))
 }

@@ -14,8 +14,6 @@ pub struct Elasticity {
     /// `K`.
     pub bulk_modulus: f64,
     lame: f64,
-    /// `1 / 2E`, so that the energy costs no division.
-    half_compliance: f64,
 }
 
 impl Elasticity {
@@ -29,8 +27,8 @@ impl Elasticity {
         }
         let shear_modulus = youngs_modulus / (2.0 + 2.0 * poissons_ratio);
         let bulk_modulus = youngs_modulus / (3.0 - 6.0 * poissons_ratio);
-        let (lame, half_compliance) = (bulk_modulus - 2.0 / 3.0 * shear_modulus, 0.5 / youngs_modulus);
-        Ok(Self { youngs_modulus, poissons_ratio, shear_modulus, bulk_modulus, lame, half_compliance })
+        let lame = bulk_modulus - 2.0 / 3.0 * shear_modulus;
+        Ok(Self { youngs_modulus, poissons_ratio, shear_modulus, bulk_modulus, lame })
     }
 
     /// `3G`.
@@ -57,12 +55,11 @@ impl Elasticity {
         Stiffness(each!(j < 6 => self.stress(Strain(each!(i < 6 => f64::from(i == j)))).0))
     }
 
-    /// The strain energy per volume, `σ : C⁻¹ : σ / 2`.
+    /// The strain energy per volume, `σ : C⁻¹ : σ / 2`, of a stress in a unit in which 1 MPa is `unit`.
     #[inline(always)]
-    pub fn energy(&self, stress: Stress) -> f64 {
-        let ([xx, yy, zz, xy, xz, yz], nu) = (stress.0, self.poissons_ratio);
-        let contraction = xx * xx + yy * yy + zz * zz + 2.0 * (xy * xy + xz * xz + yz * yz);
-        let trace = xx + yy + zz;
-        ((1.0 + nu) * contraction - nu * trace * trace) * self.half_compliance
+    pub fn energy(&self, stress: Stress, unit: f64) -> f64 {
+        let ([xx, yy, zz, xy, xz, yz], nu, scale) = (stress.0, self.poissons_ratio, 1.0 / (self.youngs_modulus * unit));
+        let (squares, products) = (xx * xx + yy * yy + zz * zz, xx * yy + (xx + yy) * zz);
+        (0.5 * scale * squares - nu * scale * products) + (1.0 + nu) * scale * (xy * xy + xz * xz + yz * yz)
     }
 }

@@ -30,6 +30,11 @@ pub struct Options {
     pub engine: Engine,
 }
 
+impl Options {
+    /// The values that [`Self::unit`] may have.
+    pub const UNITS: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self { unit: 1.0, engine: Engine::Simd }
@@ -93,10 +98,12 @@ pub(super) fn increment_slope<L: Lanes>() -> Deviator<L> {
 #[inline(always)]
 pub(crate) fn is_bounded<L: Lanes>(values: &[f64], bound: f64) -> bool {
     let Some(last) = values.last_chunk::<WIDTH>() else {
-        return values.iter().map(|value| value * value).sum::<f64>() <= bound * bound;
+        return values.iter().fold(0.0, |sum, &value| L::fuse(value, value, sum)) <= bound * bound;
     };
-    let mut squares = L::load(last) * L::load(last);
-    for chunk in values.as_chunks::<WIDTH>().0 {
+    // The usual sizes take no loop.
+    let ((chunks, _), mut squares) = (values.as_chunks::<WIDTH>(), L::load(last) * L::load(last));
+    each!(k < 6 => if let Some(chunk) = chunks.get(k) { squares = L::load(chunk).mul_add(L::load(chunk), squares) });
+    for chunk in chunks.iter().skip(6) {
         squares = L::load(chunk).mul_add(L::load(chunk), squares);
     }
     squares.all_at_most(bound * bound)
@@ -117,15 +124,14 @@ impl Material {
         tangent: &mut Stiffness,
     ) -> Result<f64, Refusal> {
         let state = &mut state[..self.state_size];
-        self.isa.run(Update { material: self, options, increment, stress, state, tangent })
+        self.isa.run(&mut Update { material: self, options, increment, stress, state, tangent })
     }
 
     /// Writes the elastic tangent in the host's unit.
     #[inline(always)]
     pub fn elastic_tangent(&self, unit: f64, tangent: &mut Stiffness) {
-        for (entry, stiffness) in tangent.0.as_flattened_mut().iter_mut().zip(self.stiffness.0.as_flattened()) {
-            *entry = stiffness * unit;
-        }
+        let entries = self.stiffness.0.as_flattened();
+        *tangent = Stiffness(each!(j < 6 => each!(i < 6 => entries[6 * j + i] * unit)));
     }
 
     /// Whether a stress in the host's unit lies outside the yield surface of this state.
@@ -146,7 +152,7 @@ struct Update<'a> {
     tangent: &'a mut Stiffness,
 }
 
-impl Kernel for Update<'_> {
+impl Kernel for &mut Update<'_> {
     type Output = Result<f64, Refusal>;
 
     #[inline(always)]
@@ -180,17 +186,17 @@ impl Kernel for Update<'_> {
 pub(super) struct OnCandle<'a, Network>(pub &'a Network);
 
 /// The plastic step is a kernel of its own, so that the elastic one stays small.
-impl<F: Flow> Kernel for (&F, Update<'_>) {
+impl<F: Flow> Kernel for (&F, &mut Update<'_>) {
     type Output = Result<f64, Refusal>;
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
-        let (law, Update { material, options: Options { unit, .. }, increment, stress, state, tangent }) = self;
+        let (law, &mut Update { material, options: Options { unit, .. }, increment, ref mut stress, ref mut state, ref mut tangent }) = self;
         let step = Step { stress: stress.deviator() * (1.0 / unit), increment: increment.deviator(), unit };
         let response = law.flow::<L>(material, step, state).ok_or(Refusal::NoConvergence)?;
 
         let bulk = material.elasticity.bulk_modulus * unit;
-        *stress = Stress::compose(response.stress * unit, stress.mean() + bulk * increment.trace());
+        **stress = Stress::compose(response.stress * unit, stress.mean() + bulk * increment.trace());
         let rows = Stress::compose(response.slope * L::from(unit), unit_strains::<L>().trace().times(bulk));
         let rows = each!(i < 6 => rows.0[i].to_array());
         tangent.0 = each!(j < 6 => each!(i < 6 => rows[i][j]));

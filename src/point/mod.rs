@@ -30,6 +30,9 @@ impl StressState {
     /// Trusses: 11.
     pub const TRUSS: Self = Self { direct: 1, shear: 0 };
 
+    /// All of these, which differ in their number of components.
+    pub const USUAL: [Self; 5] = [Self::SOLID, Self::PLANE_STRAIN, Self::PLANE_STRESS, Self::BEAM, Self::TRUSS];
+
     /// From Abaqus's `NDI` and `NSHR`, if they make sense.
     #[inline(always)]
     pub fn new(direct: i32, shear: i32) -> Option<Self> {
@@ -54,24 +57,33 @@ impl StressState {
         if index < 3 { index < self.direct } else { index < 3 + self.shear }
     }
 
+    #[inline(always)]
+    fn position(self, index: usize) -> usize {
+        if index < 3 { index } else { index - 3 + self.direct }
+    }
+
     /// All six components, with zeros for the missing ones.
     #[inline(always)]
     pub fn expand(self, values: &[f64]) -> [f64; 6] {
-        each!(i < 6 => if self.has(i) { values[if i < 3 { i } else { i - 3 + self.direct }] } else { 0.0 })
+        if self == Self::SOLID {
+            return each!(i < 6 => values[..6][i]);
+        }
+        each!(i < 6 => if self.has(i) { values[self.position(i)] } else { 0.0 })
     }
 
     /// Writes the element's components of six.
     #[inline(always)]
     pub fn reduce(self, all: &[f64; 6], values: &mut [f64]) {
-        self.indices().zip(values).for_each(|(index, value)| *value = all[index]);
+        if self == Self::SOLID {
+            return values[..6].copy_from_slice(all);
+        }
+        each!(i < 6 => if self.has(i) { values[self.position(i)] = all[i] });
     }
 
     /// Writes the element's rows and columns of a tangent, by columns.
     #[inline(always)]
     pub fn reduce_tangent(self, all: &Stiffness, values: &mut [f64]) {
-        for (j, column) in self.indices().zip(values.chunks_mut(self.components())) {
-            self.reduce(&all.0[j], column);
-        }
+        each!(j < 6 => if self.has(j) { self.reduce(&all.0[j], &mut values[self.position(j) * self.components()..]) });
     }
 
     /// [`Material::update`] in this stress state, on six components of which the missing ones come in as zeros.

@@ -70,9 +70,9 @@ fn a_rigid_quarter_turn_of_a_yielded_element_turns_its_stress() {
                     let moves = [cos * a - sin * b - x, sin * a + cos * b - y, c - z];
                     (1..).zip(moves).map(|(dof, by)| format!("{number}, {dof}, {dof}, {by:.12e}\n")).collect::<String>()
                 };
-                // One degree of freedom is left for the solver: its equilibrium is a spring's.
                 format!("*STEP, NLGEOM\n*STATIC, DIRECT\n1., 1.\n*BOUNDARY\n{}{PRINT}", (1..).zip(BRICK).map(node).collect::<String>())
             };
+            // CalculiX needs something to solve for.
             let spring = "*NODE\n9, 5., 0., 0.\n*ELEMENT, TYPE=SPRING1, ELSET=S\n2, 9\n*SPRING, ELSET=S\n1\n1.\n*BOUNDARY\n9, 2, 3\n";
             unsupported_brick(name, "", "") + spring + &stages.map(step).collect::<String>()
         };
@@ -138,7 +138,7 @@ fn two_models_run_in_one_job() {
     folder.write("soft.toml", "youngs_modulus = 70000\npoissons_ratio = 0.3\nyield_stress = 200\n[[isotropic]]\nlaw = 'linear'\nh = 1400");
     folder.neumat("train --material soft.toml --network reference --out my_alloy.safetensors").ok();
     let other = "@ABAQUS_NEUMAT_UMAT@MY_ALLOY";
-    // The same nodes, and lateral strains that differ: only the von Mises stress of pure shear is each material's own.
+    // Both elements have the same nodes, and are sheared.
     let nodes: String = (1..).zip(BRICK).map(|(n, [_, y, _])| format!("{n}, 1, 1, {:?}\n{n}, 2\n", 0.06 * y)).collect();
     let deck = format!(
         "{}*ELEMENT, TYPE=C3D8, ELSET=F\n2, 1, 2, 3, 4, 5, 6, 7, 8\n{}*SOLID SECTION, ELSET=F, MATERIAL={other}\n{}\
@@ -209,7 +209,7 @@ fn the_single_element_example_runs_with_every_family_and_engine() {
 
 #[test]
 fn one_and_two_threads_give_the_same_result() {
-    let plate = Plate { elements: [10, 8], increments: 12, ..Plate::default() };
+    let plate = Plate { increments: 12, ..Plate::coarse() };
     let [one, two] = [1, 2].map(|threads| plate.run("dp1000", &Folder::new().path(""), threads).unwrap());
     assert!(two.results.log.contains("up to 2 cpu(s) for the stress calculation"));
     assert!(relative_difference(&two.forces, &one.forces) < 1e-6);

@@ -88,7 +88,7 @@ fn a_measured_model_runs_the_plate_and_stays_bounded_far_beyond_its_data() {
     let yield_strain = material.yield_stress() / material.elasticity().youngs_modulus;
     let forces = |plate: Plate| plate.run(file.to_str().unwrap(), &folder.path("job"), 1).unwrap().forces;
     let (usual, net_section) = (largest(&forces(Plate::default())), 15.0);
-    let extreme = largest(&forces(Plate { elements: [10, 8], amplitude: 10.0 * seen / yield_strain, increments: 800 }));
+    let extreme = largest(&forces(Plate { amplitude: 10.0 * seen / yield_strain, increments: 800, ..Plate::coarse() }));
     println!("net stress {:.0} MPa, and {:.0} MPa at a mean strain of {:.2}", usual / net_section, extreme / net_section, 10.0 * seen);
     assert!((300.0..700.0).contains(&(usual / net_section)) && (500.0..2500.0).contains(&(extreme / net_section)));
 }

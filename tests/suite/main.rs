@@ -5,6 +5,9 @@
 #[path = "../../examples/support/mod.rs"]
 mod support;
 
+#[path = "../fuzz/readers.rs"]
+mod readers;
+
 mod calculix_elements;
 mod calculix_jobs;
 mod cli;

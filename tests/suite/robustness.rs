@@ -85,6 +85,17 @@ fn ten_million_hostile_calls_give_no_crash_and_no_nan() {
 }
 
 #[test]
+fn what_the_fuzzers_found_stays_mended() {
+    let inputs = ["seeds", "found"].map(|folder| root().join("tests/fuzz").join(folder).read_dir().into_iter().flatten());
+    let inputs: Vec<_> = inputs.into_iter().flatten().map(|file| std::fs::read(file.unwrap().path()).unwrap()).collect();
+    assert!(!inputs.is_empty());
+    for bytes in inputs {
+        crate::readers::model_file(&bytes);
+        crate::readers::table(&bytes);
+    }
+}
+
+#[test]
 fn sixteen_threads_racing_on_first_use_agree_bit_for_bit() {
     // No other test uses these names, or these models through the UMAT.
     let names = ["USERDP1000-A", "ABAQUSdp1000-c", "abaqusnlDP1000"];

@@ -6,6 +6,7 @@ use crate::algebra::Real;
 use std::arch::aarch64::*;
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
+use std::mem::MaybeUninit;
 use std::ops::{Add, Div, Mul, Sub};
 
 /// Evaluates `$body` for each register of a lane type.
@@ -117,6 +118,8 @@ macro_rules! lanes {
                     $(#[target_feature(enable = $features)])?
                     #[inline(never)]
                     unsafe fn compiled(self) -> Self::Output {
+                        // This makes the compiler align the stack, and with it every vector that it spills.
+                        std::hint::black_box(&mut MaybeUninit::<$name>::uninit());
                         self.run::<$name>()
                     }
                 }

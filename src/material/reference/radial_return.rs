@@ -28,7 +28,7 @@ struct Equation<'a, const OHNO_WANG: bool> {
 struct Iterate {
     dp: f64,
     eta: Deviator,
-    norm: f64,
+    inverse_norm: f64,
     /// `dη/dΔp`.
     recall: Deviator,
     /// `σY0` and the isotropic terms, then the memory term.
@@ -36,6 +36,8 @@ struct Iterate {
     residual: f64,
     /// `−dF/dΔp`.
     slope: f64,
+    /// `d²F/dΔp²`, less the isotropic part.
+    curvature: f64,
 }
 
 /// `γ` of one back stress, and for Ohno-Wang the factor of `n_trial : χ` in it.
@@ -63,13 +65,15 @@ impl<const OHNO_WANG: bool> Equation<'_, OHNO_WANG> {
     #[inline(always)]
     fn at(&self, dp: f64) -> Iterate {
         let definition = &self.law.definition;
-        let (mut eta, mut recall) = (self.trial, Deviator::zero());
-        let (mut secant, mut modulus) = (self.three_g, self.three_g);
+        let (mut eta, mut recall, mut fading) = (self.trial, Deviator::zero(), Deviator::zero());
+        let (mut secant, mut modulus, mut saturation) = (self.three_g, self.three_g, 0.0);
         for (back, &chi) in definition.kinematic.iter().zip(back_stresses(self.state)) {
             let (gamma, _) = recovery::<OHNO_WANG>(back, Deviator(chi), self.relative);
             let u = if dp == 0.0 { 1.0 } else { 1.0 / (1.0 + gamma * dp) };
             eta = eta.plus(-u, Deviator(chi));
             recall = recall.plus(gamma * u * u, Deviator(chi));
+            fading = fading.plus((gamma * u) * (gamma * u * u), Deviator(chi));
+            saturation += (back.c * u) * (gamma * u * u);
             secant += back.c * u;
             modulus += back.c * u * u;
         }
@@ -81,12 +85,13 @@ impl<const OHNO_WANG: bool> Equation<'_, OHNO_WANG> {
             radii[1] = target - rest;
             modulus += memory.b * rest;
         }
-        let norm = eta.norm();
-        let residual = norm - (secant * dp + radii[0] + radii[1]);
-        Iterate { dp, eta, norm, recall, radii, residual, slope: modulus + hardening_slope - eta.dot(recall) / norm }
+        let (norm, inverse_norm) = eta.norm_and_inverse();
+        let (residual, along) = (norm - (secant * dp + radii[0] + radii[1]), eta.dot(recall) * inverse_norm);
+        let curvature = 2.0 * saturation + ((recall.squared() - 2.0 * eta.dot(fading)) - along * along) * inverse_norm;
+        Iterate { dp, eta, inverse_norm, recall, radii, residual, slope: modulus + hardening_slope - along, curvature }
     }
 
-    /// Newton's method inside a bracket.
+    /// Halley's method inside a bracket.
     #[inline(always)]
     fn solve(&self, yield_stress: f64) -> Option<Iterate> {
         let mut iterate = self.at(0.0);
@@ -96,9 +101,10 @@ impl<const OHNO_WANG: bool> Equation<'_, OHNO_WANG> {
         let (mut below, mut above) = (0.0, f64::MAX);
         for _ in 0..MOST_ITERATIONS {
             *(if iterate.residual > 0.0 { &mut below } else { &mut above }) = iterate.dp;
-            let mut next = iterate.dp + iterate.residual / iterate.slope;
+            let Iterate { dp, residual, slope, curvature, .. } = iterate;
+            let mut next = dp + residual * slope / (slope * slope - 0.5 * residual * curvature);
             if !(next > below && next < above) {
-                next = if above < f64::MAX { 0.5 * (below + above) } else { 2.0 * below + iterate.norm / self.three_g };
+                next = if above < f64::MAX { 0.5 * (below + above) } else { 2.0 * below + residual / self.three_g };
             }
             iterate = self.at(next);
             if iterate.residual.abs() <= TOLERANCE * yield_stress {
@@ -129,7 +135,7 @@ impl<const OHNO_WANG: bool> Equation<'_, OHNO_WANG> {
         let n = normal.lift::<L>();
         let d_dp = (d_residual + n.dot(d_eta)).times(1.0 / root.slope);
         let d_eta = d_eta.plus(d_dp, root.recall.lift());
-        let turn = -self.three_g * root.dp / root.norm;
+        let turn = -self.three_g * root.dp * root.inverse_norm;
         d_trial.plus(turn.into(), d_eta).plus(d_dp.times(-self.three_g) - n.dot(d_eta).times(turn), n)
     }
 }
@@ -147,7 +153,7 @@ impl ReferenceLaw {
         let relative = back_stresses(state).iter().fold(trial, |rest, &chi| rest - Deviator(chi));
         let equation = Equation::<OHNO_WANG> { law: self, three_g, trial, relative, state };
         let root = equation.solve(material.yield_stress)?;
-        let (dp, radius, normal) = (root.dp, root.radii[0] + root.radii[1], root.eta * (1.0 / root.norm));
+        let (dp, radius, normal) = (root.dp, root.radii[0] + root.radii[1], root.eta * root.inverse_norm);
         let stress = trial.plus(-three_g * dp, normal);
         let mut response = Response { stress, slope: equation.tangent::<L>(&root, normal), dissipation: radius * dp };
         if !(response.is_finite() && radius > 0.0) {

@@ -1,0 +1,249 @@
+//! Material points along recorded multiaxial histories.
+
+use crate::race;
+use crate::support::umat::{Outputs, Umat};
+use anyhow::Result;
+use neumat::algebra::simd::{Isa, Kernel, Lanes, WIDTH};
+use neumat::host::api::{NEUMAT_OK, NeumatModel, neumat_update_batch};
+use neumat::host::vumat::{NeumatBlock, neumat_vumat};
+use neumat::material::Law;
+use neumat::train::histories::random;
+use neumat::{Model, Options};
+use rand::Rng;
+use std::hint::black_box;
+use std::ptr::null_mut;
+
+const POINTS: usize = 1024;
+const STEPS: usize = 200;
+const STATE: usize = 47;
+const ROUNDS: usize = 9;
+/// The usual increment, in units of `σY0 / E`.
+const USUAL: f64 = 0.2;
+const ELASTIC: f64 = USUAL / 100.0;
+
+/// For each step, the strain increment of each point.
+struct History {
+    increments: Vec<[f64; 6]>,
+    points: usize,
+}
+
+impl History {
+    /// Six sine waves at each point, whose increments have a norm of about `size` times the model's `σY0 / E`.
+    fn new(model: &str, size: f64, points: usize, steps: usize) -> Result<Self> {
+        let (material, rng) = (Model::open(model)?.material, &mut random(1, "benchmark", 0));
+        let amplitude = 16.0 * size * material.yield_stress() / material.elasticity().youngs_modulus;
+        let mut wave = || (rng.random_range(0.02..0.05), rng.random_range(0.0..std::f64::consts::TAU));
+        let waves: Vec<[(f64, f64); 6]> = (0..points).map(|_| [(); 6].map(|()| wave())).collect();
+        let at = |step: usize| {
+            waves.iter().map(move |six| six.map(|(rate, phase)| amplitude * rate * (rate * step as f64 + phase).cos()))
+        };
+        Ok(Self { increments: (0..steps).flat_map(at).collect(), points })
+    }
+
+    fn nanoseconds(&self, seconds: f64) -> f64 {
+        1e9 * seconds / self.increments.len() as f64
+    }
+
+    /// One UMAT call for each increment.
+    fn umat(&self, umat: Umat) -> impl FnMut() {
+        let mut points = vec![([0.0; 6], [0.0; STATE]); self.points];
+        move || {
+            let mut outputs = Outputs::default();
+            points.fill(([0.0; 6], [0.0; STATE]));
+            for step in self.increments.chunks(self.points) {
+                for (increment, (stress, state)) in step.iter().zip(&mut points) {
+                    umat.call(increment, stress, state, &mut outputs);
+                }
+            }
+            assert!(outputs.pnewdt > 1.0, "a step was refused");
+        }
+    }
+
+    /// One VUMAT call for each block of 128 points, as Abaqus/Explicit makes them.
+    fn vumat(&self, model: &str) -> impl FnMut() {
+        const BLOCK: usize = 128;
+        let transpose = |block: &[[f64; 6]]| -> [[f64; BLOCK]; 6] {
+            [(0, 1.0), (1, 1.0), (2, 1.0), (3, 0.5), (5, 0.5), (4, 0.5)].map(|(i, by)| std::array::from_fn(|k| by * block[k][i]))
+        };
+        let (mut increments, umat): (Vec<_>, _) = (self.increments.chunks(BLOCK).map(transpose).collect(), Umat::new(model));
+        let mut blocks = vec![[[0.0_f64; BLOCK]; 8 + STATE]; self.points / BLOCK];
+        move || {
+            blocks.as_flattened_mut().fill([0.0; BLOCK]);
+            for step in increments.chunks_mut(blocks.len()) {
+                for (increment, block) in step.iter_mut().zip(&mut blocks) {
+                    let (rows, density) = (block.as_mut_ptr(), [1.0_f64; BLOCK]);
+                    let [stress, internal, inelastic, state] = [0, 6, 7, 8].map(|row| rows.wrapping_add(row).cast());
+                    #[rustfmt::skip]
+                    let arrays = NeumatBlock {
+                        real_size: 8, nblock: BLOCK as i32, ndir: 3, nshr: 3, nstatev: STATE as i32, nprops: 1, lanneal: 0,
+                        step_time: 1.0, total_time: 1.0, cmname: umat.name.as_ptr().cast(), props: umat.props.as_ptr().cast(),
+                        density: density.as_ptr().cast(), strain_inc: increment.as_mut_ptr().cast(),
+                        stress_old: stress, state_old: state, ener_intern_old: internal, ener_inelas_old: inelastic,
+                        stress_new: stress, state_new: state, ener_intern_new: internal, ener_inelas_new: inelastic,
+                    };
+                    // SAFETY: every array has `BLOCK` values in each of its columns.
+                    unsafe { neumat_vumat(&arrays) };
+                }
+            }
+        }
+    }
+
+    /// One call of the C batch interface for each step, without tangents.
+    fn batch(&self, model: &str) -> Result<impl FnMut() + use<'_>> {
+        let handle = NeumatModel::new(Model::open(model)?, Options::default());
+        let (mut stresses, mut states) = (vec![0.0; 6 * self.points], vec![0.0; STATE * self.points]);
+        Ok(move || {
+            stresses.fill(0.0);
+            states.fill(0.0);
+            for step in self.increments.chunks(self.points) {
+                let (increments, stresses, states) = (step.as_ptr().cast(), stresses.as_mut_ptr(), states.as_mut_ptr());
+                // SAFETY: the arrays hold that many three-dimensional points.
+                let code = unsafe {
+                    neumat_update_batch(&handle, self.points, 3, 3, increments, stresses, states, null_mut(), null_mut(), null_mut())
+                };
+                assert_eq!(code, NEUMAT_OK);
+            }
+        })
+    }
+}
+
+fn on_candle(model: &str) -> Umat {
+    Umat { props: vec![1.0, 1.0], ..Umat::new(model) }
+}
+
+pub fn first_calls() {
+    for model in ["dp1000", "dp1000-b"] {
+        let [seconds] = race(1, [&mut History { increments: vec![[0.0, 0.0, 0.0, 1e-3, 0.0, 0.0]], points: 1 }.umat(Umat::new(model))]);
+        println!("first call of {model}, with its load: {:.2} ms", 1e3 * seconds);
+    }
+}
+
+pub fn steps(models: &[&str]) -> Result<()> {
+    let usual = |model: &str, size: f64| History::new(model, size, POINTS, STEPS);
+    let (plastic, elastic) = (usual("dp1000", USUAL)?, usual("dp1000", ELASTIC)?);
+    for &model in models {
+        let (own_plastic, own_elastic) = (usual(model, USUAL)?, usual(model, ELASTIC)?);
+        let rivals: [&mut dyn FnMut(); 7] = [
+            &mut plastic.umat(Umat::new("dp1000-reference")),
+            &mut elastic.umat(Umat::new("dp1000-reference")),
+            &mut own_plastic.umat(Umat::new(model)),
+            &mut own_elastic.umat(Umat::new(model)),
+            &mut own_plastic.vumat(model),
+            &mut own_plastic.batch(model)?,
+            &mut own_plastic.umat(Umat { shape: [2, 1], ..Umat::new(model) }),
+        ];
+        let [law, law_elastic, step, step_elastic, vumat, batch, plane] = race(ROUNDS, rivals).map(|time| plastic.nanoseconds(time));
+        println!("\n{model}, for each point");
+        let rows = [
+            ("plastic step", step, law, "the reference law's plastic step"),
+            ("elastic step", step_elastic, law_elastic, "its elastic step"),
+            ("VUMAT block", vumat, law, "its plastic step"),
+            ("C batch without tangent", batch, law, "its plastic step"),
+            ("plane stress", plane, step, "the model's own 3D step"),
+        ];
+        for (work, time, rival, name) in rows {
+            println!("  {work:<24} {time:6.0} ns  {:.2} of {name} ({rival:.0} ns)", time / rival);
+        }
+    }
+    for (work, size) in [("plastic", USUAL), ("elastic", ELASTIC)] {
+        let short = History::new("dp1000", size, 4, STEPS)?;
+        let [candle] = race(2, [&mut short.umat(on_candle("dp1000"))]);
+        println!("dp1000 on Candle, {work} step: {:.0} ns", short.nanoseconds(candle));
+    }
+    Ok(())
+}
+
+pub fn sizes(models: &[&str]) -> Result<()> {
+    println!("\nthe plastic step over the reference law's, by the increment in units of σY0/E");
+    for &model in models {
+        print!("  {model:<8}");
+        for size in [0.05, 0.2, 0.5, 1.0, 2.0, 5.0] {
+            let (own, theirs) = (History::new(model, size, 64, 1000)?, History::new("dp1000", size, 64, 1000)?);
+            let [ours, law] = race(5, [&mut own.umat(Umat::new(model)), &mut theirs.umat(Umat::new("dp1000-reference"))]);
+            print!("  {size}: {:.1}", ours / law);
+        }
+        println!();
+    }
+    Ok(())
+}
+
+/// Independent multiply-adds, as many as the core can issue.
+struct Peak(usize);
+
+impl Kernel for Peak {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let (factor, mut sums) = (L::from(black_box(0.5)), black_box([L::from(1.0); 12]));
+        for _ in 0..self.0 {
+            for sum in &mut sums[..12.min(L::REGISTERS - 2)] {
+                *sum = sum.mul_add(factor, factor);
+            }
+        }
+        black_box(sums);
+    }
+}
+
+/// The multiply-adds of one round of [`Peak`].
+struct PeakWidth;
+
+impl Kernel for PeakWidth {
+    type Output = usize;
+
+    fn run<L: Lanes>(self) -> usize {
+        WIDTH * 12.min(L::REGISTERS - 2)
+    }
+}
+
+pub fn increment_network() -> Result<()> {
+    const PEAK_ROUNDS: usize = 2_000_000;
+    let (history, isa) = (History::new("dp1000", USUAL, 8, STEPS)?, Isa::chosen());
+    let rivals: [&mut dyn FnMut(); 3] =
+        [&mut history.umat(Umat::new("dp1000-b")), &mut history.umat(on_candle("dp1000-b")), &mut || isa.run(Peak(PEAK_ROUNDS))];
+    let [simd, candle, peak] = race(ROUNDS, rivals);
+    let material = Model::open("dp1000-b")?.material;
+    let Law::Increment(network) = material.law() else { anyhow::bail!("dp1000-b is no increment network") };
+    // Each weight serves the value and five derivatives.
+    let multiply_adds = 6 * network.layers().iter().map(|layer| layer.weight.len()).sum::<usize>();
+    let (rate, peak_rate) =
+        (2.0 * multiply_adds as f64 / history.nanoseconds(simd), 2e-9 * (PEAK_ROUNDS * isa.run(PeakWidth)) as f64 / peak);
+    println!(
+        "\ndp1000-b with tangent: {:.0} ns, {:.0} times faster than on Candle; {rate:.0} GFLOP/s, {:.0}% of the core's {peak_rate:.0}",
+        history.nanoseconds(simd),
+        candle / simd,
+        100.0 * rate / peak_rate
+    );
+    Ok(())
+}
+
+pub fn threads() -> Result<()> {
+    let history = History::new("dp1000", USUAL, POINTS, STEPS)?;
+    let on = |threads: usize| {
+        std::thread::scope(|scope| (0..threads).for_each(|_| drop(scope.spawn(|| history.umat(Umat::new("dp1000"))()))));
+    };
+    let peak = |threads: usize| {
+        std::thread::scope(|scope| (0..threads).for_each(|_| drop(scope.spawn(|| Isa::chosen().run(Peak(20_000_000))))));
+    };
+    let [one, two, one_peak, two_peak] = race(3 * ROUNDS, [&mut || on(1), &mut || on(2), &mut || peak(1), &mut || peak(2)]);
+    println!("\ntwo threads do {:.2} times the work of one; on bare multiply-adds, {:.2}", 2.0 * one / two, 2.0 * one_peak / two_peak);
+    Ok(())
+}
+
+fn resident_bytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
+    Some(1024.0 * line.split_whitespace().next()?.parse::<f64>().ok()?)
+}
+
+pub fn scaling() -> Result<()> {
+    println!();
+    for points in [10_000, 100_000, 1_000_000] {
+        let (history, before) = (History::new("dp1000", USUAL, points, 30)?, resident_bytes());
+        let mut batch = history.batch("dp1000")?;
+        let [seconds] = race(3, [&mut batch]);
+        let bytes = resident_bytes().zip(before).map_or(f64::NAN, |(now, before)| (now - before) / points as f64);
+        println!("a batch of {points:>7} points: {:.0} ns and {bytes:.0} bytes for each", history.nanoseconds(seconds));
+    }
+    Ok(())
+}

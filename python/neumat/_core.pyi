@@ -1,0 +1,110 @@
+from collections.abc import Sequence
+from os import PathLike
+from typing import final
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+__all__ = ["Fit", "Model", "StepRefused", "Test", "fit"]
+
+class StepRefused(ArithmeticError):
+    """Some points could not take their step, and stay as they came. All others were updated."""
+
+    points: NDArray[np.intp]
+    """Their indices, counted along the flattened leading axes."""
+
+@final
+class Model:
+    """A model by name or by file. `unit` is the value of 1 MPa in your stress unit. Threads may share it."""
+
+    def __new__(cls, name_or_file: str | PathLike[str], *, unit: float = 1.0) -> Model: ...
+    @property
+    def family(self) -> str: ...
+    @property
+    def youngs_modulus(self) -> float: ...
+    @property
+    def poissons_ratio(self) -> float: ...
+    @property
+    def yield_stress(self) -> float: ...
+    @property
+    def state_size(self) -> int:
+        """The number of state variables of a point. All zeros is the virgin material."""
+
+    @property
+    def state_layout(self) -> list[tuple[str, int, int]]:
+        """The name, the offset and the length of each run of state variables."""
+
+    def save(self, file: str | PathLike[str]) -> None:
+        """Writes the model file."""
+
+    def update(
+        self,
+        strain_increment: NDArray[np.float64],
+        stress: NDArray[np.float64],
+        state: NDArray[np.float64],
+        *,
+        tangent: NDArray[np.float64] | None = None,
+        dissipation: NDArray[np.float64] | None = None,
+    ) -> None:
+        """Advances `stress` and `state` in place, without the interpreter lock. No array is copied.
+
+        The leading axes count the points. The last has the components, with engineering shear: 6 for solids (11, 22,
+        33, 12, 13, 23), 4 for plane strain, 3 for plane stress (11, 22, 12), 2 for beams (11, 12) or 1 for trusses.
+        `tangent[..., i, j]` takes the derivative of stress `i` by strain `j`, and `dissipation` the energy per volume.
+        """
+
+    def drive(self, path: str | dict[str, ArrayLike], *, cycles: int | None = None) -> dict[str, NDArray[np.float64]]:
+        """Takes one point along a load case, or along components such as `{"e11": ..., "s12": ...}`.
+
+        Shear strains are tensor ones, and a component that is not named is free of stress. The result has the columns
+        of `neumat drive`.
+        """
+
+@final
+class Test:
+    """A coupon test in true strain and MPa. `shear_strain` is the angle."""
+
+    def __new__(
+        cls,
+        strain: ArrayLike | None = None,
+        stress: ArrayLike | None = None,
+        *,
+        shear_strain: ArrayLike | None = None,
+        shear_stress: ArrayLike | None = None,
+        name: str = "test",
+    ) -> Test: ...
+    @property
+    def notes(self) -> list[str]:
+        """What cleaning did to it."""
+
+@final
+class Fit:
+    """Both models of a fit. A pair of errors is the network's, then the baseline's."""
+
+    @property
+    def network(self) -> Model: ...
+    @property
+    def baseline(self) -> Model: ...
+    @property
+    def fitted_errors(self) -> tuple[float, float]: ...
+    @property
+    def held_out_errors(self) -> tuple[float, float] | None: ...
+    @property
+    def verdict(self) -> str: ...
+    @property
+    def warnings(self) -> list[str]: ...
+    @property
+    def report(self) -> str:
+        """The HTML page."""
+
+def fit(
+    tests: Sequence[Test],
+    holdout: Sequence[Test] = ...,
+    *,
+    name: str = "steel",
+    youngs_modulus: float | None = None,
+    yield_stress: float | None = None,
+    poissons_ratio: float = ...,
+    seed: int = ...,
+) -> Fit:
+    """Does what `neumat fit` does. `name` is the model's name in the report's deck lines."""

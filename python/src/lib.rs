@@ -1,0 +1,23 @@
+//! The Python binding. It converts arrays and errors, and holds no mechanics. `neumat/_core.pyi` documents it.
+
+mod fit;
+mod model;
+
+use pyo3::exceptions::{PyArithmeticError, PyValueError};
+use pyo3::prelude::*;
+
+pyo3::create_exception!(neumat, StepRefused, PyArithmeticError, "Some points stay as they came: see `points`.");
+
+fn value_error(error: impl Into<anyhow::Error>) -> PyErr {
+    PyValueError::new_err(format!("{:#}", error.into()))
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::StepRefused;
+    #[pymodule_export]
+    use super::fit::{Fit, Test, fit};
+    #[pymodule_export]
+    use super::model::Model;
+}

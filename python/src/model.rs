@@ -1,0 +1,164 @@
+//! A model: its constants, the batch update and the driver.
+
+use crate::{StepRefused, value_error};
+use anyhow::anyhow;
+use neumat::algebra::TensorStrain;
+use neumat::driver::{COLUMNS, Driver, LoadCase, Path, Record};
+use neumat::point::Batch;
+use neumat::{Options, Strain, StressState};
+use numpy::{AllowTypeChange, PyArray1, PyArrayDyn, PyArrayLike1, PyArrayMethods, PyReadwriteArrayDyn};
+use numpy::{PyUntypedArrayMethods, dtype};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use std::path::PathBuf;
+
+#[pyclass(frozen, module = "neumat")]
+pub struct Model(pub Driver);
+
+/// The caller's own array, never a copy: a copy would lose the result.
+fn exact<'a, 'py>(name: &str, value: &'a Bound<'py, PyAny>) -> PyResult<&'a Bound<'py, PyArrayDyn<f64>>> {
+    let array = value.cast::<PyArrayDyn<f64>>().ok().filter(|array| array.is_c_contiguous());
+    let float = dtype::<f64>(value.py());
+    array.ok_or_else(|| PyTypeError::new_err(format!("{name} must be a C-contiguous NumPy array of {float}")))
+}
+
+fn output<'py>(name: &str, value: &Bound<'py, PyAny>, shape: [&[usize]; 2]) -> PyResult<PyReadwriteArrayDyn<'py, f64>> {
+    let (array, shape) = (exact(name, value)?, shape.concat());
+    if array.shape() != shape {
+        return Err(value_error(anyhow!("{name} has the shape {:?}; it must be {shape:?}", array.shape())));
+    }
+    array.try_readwrite().map_err(|_| value_error(anyhow!("{name} must be writable, and overlap no other argument")))
+}
+
+fn named_path(columns: &Bound<PyDict>) -> PyResult<Path> {
+    let (mut path, mut named) = (Path { is_stress: [true; 6], targets: Vec::new() }, [false; 6]);
+    for (name, values) in columns {
+        let (name, values): (String, PyArrayLike1<f64, AllowTypeChange>) = (name.extract()?, values.extract()?);
+        let index = COLUMNS[..12].iter().position(|column| *column == name);
+        let index = index.ok_or_else(|| value_error(anyhow!("{name:?} is none of {}", COLUMNS[..12].join(", "))))?;
+        let (component, is_stress) = (index % 6, index >= 6);
+        if named[component] || (named.contains(&true) && values.len() != path.targets.len()) {
+            return Err(value_error(anyhow!("{name}: name each component once, and give all the same length")));
+        }
+        (named[component], path.is_stress[component]) = (true, is_stress);
+        path.targets.resize(values.len(), [0.0; 6]);
+        let factor = if is_stress { 1.0 } else { Strain::from(TensorStrain([1.0; 6])).0[component] };
+        path.targets.iter_mut().zip(values.as_array()).for_each(|(target, value)| target[component] = factor * value);
+    }
+    Ok(path)
+}
+
+impl Model {
+    fn material(&self) -> &neumat::Material {
+        &self.0.model().material
+    }
+}
+
+#[pymethods]
+impl Model {
+    #[new]
+    #[pyo3(signature = (name_or_file, *, unit = 1.0))]
+    fn new(name_or_file: PathBuf, unit: f64) -> PyResult<Self> {
+        if !Options::UNITS.contains(&unit) {
+            return Err(value_error(anyhow!("unit is {unit}; give the value of 1 MPa in your unit, such as 1e6 for Pa")));
+        }
+        let model = neumat::Model::open(&name_or_file.to_string_lossy()).map_err(value_error)?;
+        Ok(Self(Driver::new(model, Options { unit, ..Options::default() })))
+    }
+
+    #[getter]
+    fn family(&self) -> &str {
+        self.material().family()
+    }
+
+    #[getter]
+    fn youngs_modulus(&self) -> f64 {
+        self.material().elasticity().youngs_modulus * self.0.options().unit
+    }
+
+    #[getter]
+    fn poissons_ratio(&self) -> f64 {
+        self.material().elasticity().poissons_ratio
+    }
+
+    #[getter]
+    fn yield_stress(&self) -> f64 {
+        self.material().yield_stress() * self.0.options().unit
+    }
+
+    #[getter]
+    fn state_size(&self) -> usize {
+        self.material().state_size()
+    }
+
+    #[getter]
+    fn state_layout(&self) -> Vec<(&str, usize, usize)> {
+        self.material().state_layout().iter().map(|run| (&*run.name, run.offset, run.kind.width())).collect()
+    }
+
+    fn save(&self, file: PathBuf) -> PyResult<()> {
+        neumat::files::write(&file, self.0.model().to_bytes()).map_err(value_error)
+    }
+
+    #[pyo3(signature = (strain_increment, stress, state, *, tangent = None, dissipation = None))]
+    fn update<'py>(
+        &self,
+        strain_increment: &Bound<'py, PyAny>,
+        stress: &Bound<'py, PyAny>,
+        state: &Bound<'py, PyAny>,
+        tangent: Option<&Bound<'py, PyAny>>,
+        dissipation: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<()> {
+        let (py, state_size) = (stress.py(), self.state_size());
+        let increments = exact("strain_increment", strain_increment)?.try_readonly()?;
+        let (&width, points) = increments.shape().split_last().unwrap_or((&0, &[]));
+        let stress_state = StressState::USUAL.into_iter().find(|usual| usual.components() == width);
+        let stress_state = stress_state
+            .ok_or_else(|| value_error(anyhow!("the last axis of strain_increment must have 6, 4, 3, 2 or 1 values")))?;
+        let mut stresses = output("stress", stress, [points, &[width]])?;
+        let mut states = output("state", state, [points, &[state_size]])?;
+        let mut tangents = tangent.map(|array| output("tangent", array, [points, &[width, width]])).transpose()?;
+        let mut dissipations = dissipation.map(|array| output("dissipation", array, [points, &[]])).transpose()?;
+
+        let (increments, stresses, states) = (increments.as_slice()?, stresses.as_slice_mut()?, states.as_slice_mut()?);
+        let tangents = tangents.as_mut().map(|array| array.as_slice_mut()).transpose()?;
+        let dissipations = dissipations.as_mut().map(|array| array.as_slice_mut()).transpose()?;
+        let (mut refused, mut first) = (Vec::new(), None);
+        py.detach(|| {
+            let on_refusal = &mut |point, refusal| {
+                first.get_or_insert(refusal);
+                refused.push(point as isize);
+            };
+            let by_rows = true;
+            Batch { stress_state, state_size, increments, stresses, states, tangents, by_rows, dissipations, on_refusal }
+                .update(self.material(), self.0.options());
+        });
+        let Some(refusal) = first else { return Ok(()) };
+        let error = StepRefused::new_err(format!("{} refused; at point {}, {refusal}", refused.len(), refused[0]));
+        error.value(py).setattr("points", PyArray1::from_vec(py, refused))?;
+        Err(error)
+    }
+
+    #[pyo3(signature = (path, *, cycles = None))]
+    fn drive<'py>(&self, path: &Bound<'py, PyAny>, cycles: Option<usize>) -> PyResult<Bound<'py, PyDict>> {
+        let (py, case) = (path.py(), path.extract::<String>().ok());
+        if cycles.is_some_and(|cycles| case.is_none() || !(1..=100_000).contains(&cycles)) {
+            return Err(value_error(anyhow!("cycles goes with a load case, and from 1 to 100000")));
+        }
+        let path = match case {
+            None => named_path(path.cast()?)?,
+            Some(name) => {
+                let case = LoadCase::ALL.into_iter().find(|case| case.name() == name);
+                let case = case.ok_or_else(|| value_error(anyhow!("the load cases are uniaxial, shear and multiaxial")))?;
+                Path::strains(&case.strains(self.material(), cycles.unwrap_or(10)))
+            }
+        };
+        let records = py.detach(|| self.0.run(&path)).map_err(value_error)?;
+        let (rows, columns): (Vec<_>, _) = (records.iter().map(Record::values).collect(), PyDict::new(py));
+        for (index, name) in COLUMNS.into_iter().enumerate() {
+            columns.set_item(name, PyArray1::from_iter(py, rows.iter().map(|row| row[index])))?;
+        }
+        Ok(columns)
+    }
+}

@@ -1,0 +1,69 @@
+#!/usr/bin/env bash
+# Runs every check, and installs what it lacks, bar Rust itself. Name stages to run only those:
+#
+#   scripts/test.sh [lint] [rust] [python] [archive]
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+command -v cargo >/dev/null || { echo "cargo is missing: install Rust 1.89 or later, with rustup." >&2 && exit 1; }
+target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+work=$target/checks
+tools=$work/tools/bin
+# FEniCSx belongs to the system's Python.
+python=$(PATH=/usr/bin:$PATH command -v python3 || echo /usr/bin/python3)
+
+set_up() {
+    scripts/apt-install.sh gcc binutils gfortran valgrind shellcheck python3-venv python3-dolfinx
+    [[ -x $tools/pip ]] || "$python" -m venv "$work/tools"
+    "$tools/pip" install -q 'maturin~=1.9' 'ruff~=0.14' 'mypy>=1.18' numpy
+}
+
+stage_lint() {
+    cargo fmt --version >/dev/null 2>&1 && cargo clippy --version >/dev/null 2>&1 || rustup component add rustfmt clippy
+    cargo fmt --all --check
+    rustfmt --check --edition 2024 tests/fuzz/*.rs
+    local committed
+    committed=$(cat include/neumat.h)
+    PYO3_PYTHON=$python cargo clippy --locked --workspace --all-targets -- -D warnings
+    [[ $committed == "$(cat include/neumat.h)" ]] || { echo "include/neumat.h was out of date: commit it." >&2 && exit 1; }
+    shellcheck .ci/run scripts/*.sh training/*.sh
+    "$tools/ruff" format --config python/pyproject.toml --check python examples benches
+    "$tools/ruff" check --config python/pyproject.toml python examples benches
+    MYPYPATH=python "$tools/mypy" --config-file python/pyproject.toml python/neumat examples/*.py benches/*.py
+}
+
+# With --workspace the dependencies get the features that the wheel needs, and so are compiled only once.
+stage_rust() {
+    scripts/calculix.sh
+    cargo test --locked --workspace -- --include-ignored
+}
+
+stage_python() {
+    cargo build --locked --workspace --bins --example notched_plate
+    rm -rf "$work"/{wheel,clean,fenicsx}
+    "$tools/maturin" build --locked --profile dev -m python/Cargo.toml -i "$python" --out "$work/wheel"
+    "$python" -m venv "$work/clean"
+    "$work/clean/bin/pip" install -q "$work"/wheel/*.whl pytest safetensors
+    "$python" -m venv --system-site-packages "$work/fenicsx"
+    "$work/fenicsx/bin/pip" install -q --no-deps "$work"/wheel/*.whl
+    NEUMAT_BUILD=$target/debug FENICSX_PYTHON=$work/fenicsx/bin/python "$work/clean/bin/pytest" -q python/tests
+}
+
+# From the archive to a CalculiX result, with no Rust on the search path.
+stage_archive() {
+    local archive solver job
+    archive=$(scripts/release.sh dev "$work") solver=$(scripts/calculix.sh) job=$(mktemp -d)
+    tar -xzf "$archive" -C "$job" --strip-components=1
+    (cd "$job" && env -i PATH=/usr/bin:/bin CCX="$solver" bash -ec '
+        bin/neumat install --host calculix --to examples && cd examples && . ./neumat-env.sh
+        ../bin/neumat doctor && "$CCX" single_element | grep "Job finished"')
+    rm -r "$job"
+}
+
+(($#)) || set -- lint rust python archive
+set_up
+for stage in "$@"; do
+    echo "== $stage, after $SECONDS s"
+    "stage_$stage"
+done
+echo "== passed, after $SECONDS s"
