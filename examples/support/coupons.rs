@@ -69,7 +69,7 @@ impl Programme {
 
 /// The tests of a teacher that are fitted, and those that are held out.
 pub fn programmes(teacher: &str) -> (Vec<Programme>, Vec<Programme>) {
-    let irregular = Programme::strain("irregular", [0.6, -0.3, 1.2, -0.9, 0.4, -1.4, 1.0, 0.1, 1.6, -0.5, 0.8, -1.1, 0.5]);
+    let irregular = Programme::strain("irregular", [0.5, -0.6, 0.9, -0.2, 1.4, -1.0, 0.3, -1.5, 1.1, 0.2, 1.7, -0.7, 0.6]);
     let ratcheting = |levels: &[(f64, f64)]| -> Vec<Programme> {
         levels.iter().map(|&(mean, amplitude)| Programme::ratcheting("ratcheting", mean, amplitude, 30)).collect()
     };
@@ -78,17 +78,17 @@ pub fn programmes(teacher: &str) -> (Vec<Programme>, Vec<Programme>) {
         Programme::blocks("falling", &[(1.8, 4), (1.0, 3), (0.5, 4)]),
         Programme::strain("offset", [1.0, 0.2, 2.0, 0.8, 3.0, 1.0, 2.2, -0.6, 0.9, -1.5, -0.2, -2.0, 0.0]),
     ];
-    let mut held_out = vec![irregular, Programme::blocks("steady", &[(0.65, 6), (1.5, 4)])];
+    let mut held_out = vec![irregular, Programme::blocks("steady", &[(0.55, 5), (1.6, 5)])];
     match teacher {
         "ohno-wang" => fitted.extend(ratcheting(&[(40.0, 380.0), (90.0, 370.0)])),
-        "yield-plateau" => fitted.extend(ratcheting(&[(30.0, 380.0), (60.0, 400.0)])),
+        "yield-plateau" => fitted.extend(ratcheting(&[(20.0, 380.0), (40.0, 400.0)])),
         _ => {
             let (square, cross) = ([[1., 1.], [-1., 1.], [-1., -1.], [1., -1.]], [[1., 0.], [-1., 0.], [0., 0.], [0., 1.], [0., -1.], [0., 0.]]);
             let butterfly = [[1., 0.7], [1., -0.7], [-1., 0.7], [-1., -0.7]];
             fitted.push(Programme::figure("square", &square, &[0.3, 0.3, 0.6, 0.6, 1.0, 1.0]));
             fitted.push(Programme::figure("cross", &cross, &[0.5, 0.5, 1.2, 1.2]));
             fitted.extend(ratcheting(&[(30.0, 300.0), (60.0, 340.0)]));
-            held_out.push(Programme::figure("butterfly", &butterfly, &[0.4, 0.4, 0.8, 0.8, 0.8]));
+            held_out.push(Programme::figure("butterfly", &butterfly, &[0.45, 0.45, 0.9, 0.9, 0.9]));
         }
     }
     (fitted, held_out)
@@ -97,9 +97,9 @@ pub fn programmes(teacher: &str) -> (Vec<Programme>, Vec<Programme>) {
 /// A hundred cycles at a stress level that no fitted test has.
 pub fn unseen_ratcheting(teacher: &str) -> Programme {
     let (mean, amplitude) = match teacher {
-        "ohno-wang" => (65.0, 375.0),
-        "yield-plateau" => (45.0, 390.0),
-        _ => (45.0, 320.0),
+        "ohno-wang" => (60.0, 378.0),
+        "yield-plateau" => (32.0, 388.0),
+        _ => (48.0, 324.0),
     };
     Programme::ratcheting("unseen", mean, amplitude, 100)
 }

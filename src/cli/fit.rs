@@ -81,7 +81,7 @@ fn summary<'a>(tests: impl Iterator<Item = &'a Coupon>) -> Report {
     let (mut text, mut rows) = (String::new(), Vec::new());
     for test in tests {
         let (series, reversals) = (test.series(), test.reversals(usize::from(!test.channels[0])).len());
-        let (strain, path, peak) = (series.largest_strain(), series.path().last().unwrap_or(0.0), test.peak());
+        let (strain, path, peak) = (series.largest_strain(), series.length(), test.peak());
         text += &format!(
             "{}: {reversals} reversals, strain up to {strain:.5} over a path of {path:.4}, stress up to {peak:.1} MPa\n",
             test.kind()

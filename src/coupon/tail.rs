@@ -58,10 +58,17 @@ impl Record<'_> {
         let mut sorted = steps.clone();
         let usual = *sorted.select_nth_unstable_by(steps.len() * 9 / 10, f64::total_cmp).1;
         let mut reach = 0.0_f64;
-        steps.iter().zip(self.samples).position(|(&step, sample)| {
-            reach = reach.max(sample.strain.norm());
-            step > 20.0 * usual && step > 10.0 * self.elastic && step > 0.5 * reach
+        steps.iter().zip(self.samples.windows(2)).position(|(&step, pair)| {
+            reach = reach.max(pair[0].strain.norm());
+            step > 20.0 * usual && step > 10.0 * self.elastic && step > 0.5 * reach && !self.is_plateau(pair)
         })
+    }
+
+    /// Under load control a yield plateau passes between two rows.
+    fn is_plateau(&self, pair: &[Sample]) -> bool {
+        let (strain, stress) = (pair[1].strain - pair[0].strain, pair[1].stress - pair[0].stress);
+        let is_first_yield = pair[0].strain.norm() < 3.0 * self.elastic && strain.dot(pair[0].stress) > 0.0;
+        is_first_yield && strain.norm() < 0.05 && stress.norm() < 0.05 * self.peak && self.frozen().is_none()
     }
 
     /// The strain goes on while the stress falls away for good.

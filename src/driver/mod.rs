@@ -11,11 +11,14 @@ use crate::host::api::{NEUMAT_OK, NeumatModel, neumat_update};
 use crate::material::{Material, Options, Refusal, state};
 use crate::model::{Model, Provenance};
 use crate::point::Constraint;
+use crate::teacher;
 use anyhow::{Result, anyhow};
 use std::fmt::Write;
 
 /// A refused step is halved, at most this many times over.
 const MOST_CUTBACKS: u32 = 8;
+/// A prescribed stress that this much plastic strain does not reach is more than the material can carry.
+const LONGEST_PLATEAU: f64 = 0.1;
 
 /// The point after a step, in MPa.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,7 +68,7 @@ impl Driver {
         let (mut now, mut state) = (Record::default(), vec![0.0; self.model().material.state_size()]);
         let step = |(index, target): (usize, &[f64; 6])| {
             self.step(path.is_stress, *target, &mut now, &mut state, MOST_CUTBACKS).map_err(|refusal| match refusal {
-                _ if path.is_stress.iter().zip(target).any(|(&is_stress, &value)| is_stress && value != 0.0) => {
+                _ if is_loaded(path.is_stress, target) => {
                     anyhow!("step {} failed: the material may not be able to carry that stress; lower it, or control the strain", index + 1)
                 }
                 _ => anyhow!("step {} failed: {refusal}", index + 1),
@@ -75,49 +78,60 @@ impl Driver {
         path.targets.iter().enumerate().map(step).collect()
     }
 
-    fn step(
-        &self,
-        is_stress: [bool; 6],
-        target: [f64; 6],
-        now: &mut Record,
-        state: &mut [f64],
-        cutbacks: u32,
-    ) -> Result<(), Refusal> {
-        let (mut increment, mut tangent) = (Strain(target) - now.strain, Stiffness::default());
-        let update = |increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness| {
-            let (increment, stress, state, tangent) =
-                (increment.0.as_ptr(), stress.0.as_mut_ptr(), state.as_mut_ptr(), tangent.0.as_mut_ptr());
-            // SAFETY: the handle is alive, and the arrays have the sizes of a three-dimensional point of its model.
-            let code = unsafe {
-                neumat_update(&self.handle, 3, 3, increment, stress, state, tangent.cast(), std::ptr::null_mut())
-            };
-            if code == NEUMAT_OK { Ok(0.0) } else { Err(Refusal::NoConvergence) }
-        };
-        let constraint = Constraint { free: is_stress, target: Stress(target) };
-        match constraint.update(
-            &self.model().material,
-            self.options,
-            &mut increment,
-            &mut now.stress,
-            state,
-            &mut tangent,
-            update,
-        ) {
-            Ok(_) => {
-                let strain = |i: usize| if is_stress[i] { now.strain.0[i] + increment.0[i] } else { target[i] };
-                *now = Record::new(Strain(std::array::from_fn(strain)), now.stress, state);
-                Ok(())
+    /// One three-dimensional update.
+    fn update(&self, increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness) -> Result<f64, Refusal> {
+        let (increment, stress, state, tangent) =
+            (increment.0.as_ptr(), stress.0.as_mut_ptr(), state.as_mut_ptr(), tangent.0.as_mut_ptr());
+        // SAFETY: the handle is alive, and the arrays have the sizes of a three-dimensional point of its model.
+        let code =
+            unsafe { neumat_update(&self.handle, 3, 3, increment, stress, state, tangent.cast(), std::ptr::null_mut()) };
+        if code == NEUMAT_OK { Ok(0.0) } else { Err(Refusal::NoConvergence) }
+    }
+
+    fn reach(&self, is_stress: [bool; 6], target: [f64; 6], now: &mut Record, state: &mut [f64]) -> Result<(), Refusal> {
+        let (mut increment, tangent) = (Strain(target) - now.strain, &mut Stiffness::default());
+        let (constraint, material) = (Constraint { free: is_stress, target: Stress(target) }, &self.model().material);
+        constraint.update(material, self.options, &mut increment, &mut now.stress, state, tangent, |a, b, c, d| self.update(a, b, c, d))?;
+        let strain = |i: usize| if is_stress[i] { now.strain.0[i] + increment.0[i] } else { target[i] };
+        *now = Record::new(Strain(std::array::from_fn(strain)), now.stress, state);
+        Ok(())
+    }
+
+    /// On a yield plateau no nearby strain gives a higher stress. The point flows on, as in a load-controlled machine.
+    fn cross_plateau(&self, is_stress: [bool; 6], target: [f64; 6], now: &mut Record, state: &mut [f64]) -> Result<(), Refusal> {
+        let stride = 0.2 * teacher::yield_strain(&self.model().material);
+        for _ in 0..(LONGEST_PLATEAU / stride).min(2000.0) as usize {
+            let relative = (now.stress - now.back_stress).deviator();
+            let flow = Strain::isochoric(relative * (stride / relative.norm()));
+            let flow = Strain(std::array::from_fn(|i| if is_stress[i] { flow.0[i] } else { 0.0 }));
+            self.update(&flow, &mut now.stress, state, &mut Stiffness::default())?;
+            *now = Record::new(now.strain + flow, now.stress, state);
+            if self.reach(is_stress, target, now, state).is_ok() {
+                return Ok(());
             }
-            Err(refusal) if cutbacks == 0 => Err(refusal),
-            Err(_) => {
+        }
+        Err(Refusal::NoConvergence)
+    }
+
+    fn step(&self, is_stress: [bool; 6], target: [f64; 6], now: &mut Record, state: &mut [f64], cutbacks: u32) -> Result<(), Refusal> {
+        match self.reach(is_stress, target, now, state) {
+            Ok(()) => Ok(()),
+            Err(_) if cutbacks > 0 => {
                 let halfway = std::array::from_fn(|i| {
                     0.5 * (target[i] + if is_stress[i] { now.stress.0[i] } else { now.strain.0[i] })
                 });
                 self.step(is_stress, halfway, now, state, cutbacks - 1)?;
                 self.step(is_stress, target, now, state, cutbacks - 1)
             }
+            Err(_) if is_loaded(is_stress, &target) => self.cross_plateau(is_stress, target, now, state),
+            Err(refusal) => Err(refusal),
         }
     }
+}
+
+/// Whether a stress other than zero is prescribed.
+fn is_loaded(is_stress: [bool; 6], target: &[f64; 6]) -> bool {
+    is_stress.iter().zip(target).any(|(&is_stress, &value)| is_stress && value != 0.0)
 }
 
 /// The names of the values in [`Record::values`].

@@ -12,6 +12,8 @@ const STARTS: usize = 16;
 const PENALTY: f64 = 1e-5;
 /// The substep of the fit, over the elastic strain at the peak stress.
 const SUBSTEP: f64 = 0.1;
+/// The least `Q1 / σY0` that a network starts from. Two large Voce terms that cancel would hold it at its bound.
+const ROOM_TO_SOFTEN: f64 = -0.4;
 
 /// Its constants, in MPa.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
@@ -58,8 +60,17 @@ impl VoceChaboche {
     }
 }
 
-/// The best of several starts: its space, its `θ` and its error.
-pub(super) fn calibrate(tests: &[Coupon], series: &[Series], choices: Choices) -> (Space, Vec<f64>, f64) {
+/// A calibrated law.
+pub(super) struct Calibration {
+    pub space: Space,
+    pub theta: Vec<f64>,
+    pub error: f64,
+    /// Where a network starts: `theta`, unless that softens by more than [`ROOM_TO_SOFTEN`] allows.
+    pub start: Vec<f64>,
+}
+
+/// The best of several starts.
+pub(super) fn calibrate(tests: &[Coupon], series: &[Series], choices: Choices) -> Calibration {
     let peak = tests.iter().map(Coupon::peak).fold(0.0, f64::max);
     let modulus =
         choices.youngs_modulus.unwrap_or(tests.iter().map(|test| test.slope).sum::<f64>() / tests.len() as f64);
@@ -94,5 +105,12 @@ pub(super) fn calibrate(tests: &[Coupon], series: &[Series], choices: Choices) -
     };
     let (error, theta) =
         attempts[..4].par_iter().map(finish).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are four attempts");
-    (space, theta, error)
+
+    let mut start = theta.clone();
+    if start[index::TARGETS] < ROOM_TO_SOFTEN {
+        start[index::TARGETS] = ROOM_TO_SOFTEN;
+        let space = &Space { least_targets: [ROOM_TO_SOFTEN, 0.0], ..three_terms };
+        start = Problem { space, series, anchor: &start, penalty: PENALTY }.minimise(start.clone(), 60, 1e-4);
+    }
+    Calibration { space, theta, error, start }
 }

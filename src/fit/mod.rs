@@ -1,6 +1,8 @@
 //! Learning a material from coupon tests: a Voce-Chaboche law first, then a network that is held close to it.
 
 mod baseline;
+mod committee;
+mod folds;
 mod outcome;
 pub mod report;
 mod selection;
@@ -122,11 +124,11 @@ fn check(tests: &[Coupon], choices: Choices) -> Result<()> {
 pub fn fit(tests: &[Coupon], choices: Choices, progress: &(dyn Fn(&str) + Sync)) -> Result<Fit> {
     check(tests, choices)?;
     let series: Vec<Series> = tests.iter().map(Coupon::series).collect();
-    let (laws, constants, error) = baseline::calibrate(tests, &series, choices);
+    let baseline::Calibration { space: laws, theta: constants, error, start } = baseline::calibrate(tests, &series, choices);
     progress(&format!("Voce-Chaboche: error {:.3}%", 100.0 * error));
 
     let strain = series.iter().map(Series::largest_strain).fold(0.0, f64::max);
-    let search = selection::Search { laws: &laws, constants: &constants, series: &series, strain, seed: choices.seed };
+    let search = selection::Search { laws: &laws, constants: &start, series: &series, strain, seed: choices.seed };
     let chosen = search.run(tests.iter().any(is_non_proportional), progress);
     let network =
         chosen.space.material(&chosen.theta, learn::longest_substep(&chosen.space, &chosen.theta, strain)?)?;

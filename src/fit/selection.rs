@@ -1,17 +1,22 @@
 //! Which inputs the network gets, and how far it may leave the classical law: chosen by cross-validation.
 
-use crate::learn::{Inputs, Problem, Series, Space, index};
+use super::committee::Committee;
+use super::folds::{Fold, folds};
+use crate::learn::{Inputs, Series, Space, index};
 use crate::train::histories::random;
 use rayon::prelude::*;
 
 /// From nearly the classical law to a nearly free network. Each fit starts from the one before.
 const PENALTIES: [f64; 9] = [3e-2, 1.5e-2, 8e-3, 4e-3, 2e-3, 1e-3, 4e-4, 1.5e-4, 5e-5];
+/// Tests that want this penalty or more are noisy or scarce, and get a committee, which is held at least as firmly.
+const NOISY: f64 = 1e-3;
 const NEURONS: usize = 8;
-const FOLDS: usize = 3;
 /// A further input must cut the validation error to this share.
-const WORTH_AN_INPUT: f64 = 0.9;
-/// Cross-validation looks at no more of the tests than this many substeps, which bounds its time.
-const SUBSTEP_BUDGET: f64 = 30_000.0;
+const WORTH_AN_INPUT: f64 = 0.95;
+/// Cross-validation takes no more than this many substeps in a pass through the tests, which bounds its time.
+const SUBSTEP_BUDGET: f64 = 24_000.0;
+/// The most members of a committee under cross-validation. The last one has twice as many.
+const MEMBERS: usize = 4;
 
 pub(super) struct Search<'a> {
     pub laws: &'a Space,
@@ -30,48 +35,19 @@ pub(super) struct Chosen {
     pub validation_error: f64,
 }
 
-struct Fold {
-    training: Vec<Series>,
-    validation: Vec<Series>,
-}
-
-/// The series with weights only where `keeps` the share of its strain path, scaled to a relative error again.
-fn stretch(series: &Series, keeps: impl Fn(f64) -> bool) -> Series {
-    let (total, mut part) = (series.path().last().unwrap_or(1.0), series.clone());
-    for (row, path) in part.rows.iter_mut().zip(series.path()) {
-        row.weight *= f64::from(keeps(path / total));
-    }
-    part.rows.truncate(1 + part.rows.iter().rposition(|row| row.weight > 0.0).unwrap_or(0));
-    let size = part.rows.iter().map(|row| (row.stress * row.weight).squared()).sum::<f64>().sqrt().max(1e-12);
-    part.rows.iter_mut().for_each(|row| row.weight /= size);
-    part
+/// The best penalty for some inputs.
+#[derive(Clone, Copy)]
+struct Choice {
+    inputs: Inputs,
+    /// Its place among [`PENALTIES`].
+    rank: usize,
+    error: f64,
 }
 
 impl Search<'_> {
-    /// Leaves out whole tests if there are three or more, and otherwise stretches of each.
-    fn folds(&self) -> Vec<Fold> {
-        let longest = SUBSTEP_BUDGET * self.laws.settings.substep / self.series.len() as f64;
-        let shorten = |series: &Series| {
-            let share = longest / series.path().last().unwrap_or(1.0);
-            stretch(series, |at| at <= share)
-        };
-        let series: Vec<Series> = self.series.iter().map(shorten).collect();
-        let side = |fold: usize, is_left_out: bool| match series.len() {
-            FOLDS.. => (0..series.len())
-                .filter(|test| (test % FOLDS == fold) == is_left_out)
-                .map(|test| series[test].clone())
-                .collect(),
-            _ => series
-                .iter()
-                .map(|test| stretch(test, |at| (((at * 8.999) as usize) % FOLDS == fold) == is_left_out))
-                .collect(),
-        };
-        (0..FOLDS).map(|fold| Fold { training: side(fold, false), validation: side(fold, true) }).collect()
-    }
-
-    /// The network's start. The classical law has a back stress too few, so its middle one is split into two that
+    /// The networks' start. The classical law has a back stress too few, so its middle one is split into two that
     /// have the same slope and saturation between them.
-    fn start(&self, inputs: Inputs) -> (Space, Vec<f64>) {
+    fn start(&self, inputs: Inputs, members: usize) -> Committee {
         let (mut theta, mut order) = (self.constants.to_vec(), [0, 1, 2]);
         order.sort_by(|&a, &b| theta[index::GAMMA + a].abs().total_cmp(&theta[index::GAMMA + b].abs()));
         let (modulus, root) = (theta[index::MODULI + order[1]], theta[index::GAMMA + order[1]].sinh());
@@ -79,55 +55,58 @@ impl Search<'_> {
             theta[index::MODULI + i] = modulus + (factor / (1.0 + factor)).ln();
             theta[index::GAMMA + i] = (root * factor.sqrt()).asinh();
         }
-        self.laws.network(&theta, inputs, NEURONS, self.strain, &mut random(self.seed, "weights", 0))
+        let draw = |member| self.laws.network(&theta, inputs, NEURONS, self.strain, &mut random(self.seed, "weights", member));
+        Committee::new(draw(0).0, (0..members).map(|member| draw(member).1).collect())
     }
 
-    /// The best penalty's place among [`PENALTIES`], and its validation error.
-    fn validate(&self, folds: &[Fold], inputs: Inputs, progress: &(dyn Fn(&str) + Sync)) -> (usize, f64) {
-        let (space, anchor) = self.start(inputs);
-        let (mut thetas, mut best) = (vec![anchor.clone(); folds.len()], (0, f64::INFINITY));
-        for (rank, penalty) in PENALTIES.into_iter().enumerate() {
-            let advance = |(fold, theta): (&Fold, &mut Vec<f64>)| {
-                let problem = Problem { space: &space, series: &fold.training, anchor: &anchor, penalty };
-                *theta = problem.minimise(std::mem::take(theta), 10, 1e-2);
-                Problem { series: &fold.validation, ..problem }.error(theta).powi(2)
+    fn validate(&self, folds: &[Fold], inputs: Inputs, members: usize, progress: &(dyn Fn(&str) + Sync)) -> Choice {
+        let mut committees = vec![self.start(inputs, members); folds.len()];
+        let mut best = Choice { inputs, rank: 0, error: f64::INFINITY };
+        for (rank, penalty) in PENALTIES.into_iter().filter(|&penalty| members == 1 || penalty >= NOISY).enumerate() {
+            let advance = |(fold, committee): (&Fold, &mut Committee)| {
+                committee.learn(&fold.training, penalty, 10, 1e-2);
+                committee.misfit(&fold.validation)
             };
-            let squares: Vec<f64> = folds.par_iter().zip(&mut thetas).map(advance).collect();
-            let error = (squares.iter().sum::<f64>() / folds.len() as f64).sqrt();
-            if std::env::var_os("DBG").is_some() {
-                eprintln!("  {penalty} {error:.5} {:.4?}", squares.iter().map(|s| s.sqrt()).collect::<Vec<_>>());
-            }
-            if error < best.1 {
-                best = (rank, error);
-            } else if rank >= best.0 + 2 {
+            let misfits: Vec<f64> = folds.par_iter().zip(&mut committees).map(advance).collect();
+            // The geometric mean, so that one fold which the others cannot foretell does not decide alone.
+            let error = misfits.iter().product::<f64>().powf(0.5 / folds.len() as f64);
+            // A weaker penalty must earn its risk.
+            if error < 0.99 * best.error {
+                best = Choice { inputs, rank, error };
+            } else if rank >= (best.rank + 2).max(4) {
                 break;
             }
         }
-        progress(&format!(
-            "inputs {inputs}: validation error {:.3}% at a penalty of {:.1e}",
-            100.0 * best.1,
-            PENALTIES[best.0]
-        ));
+        let (who, percent) = (if members == 1 { "one network".into() } else { format!("{members} networks") }, 100.0 * best.error);
+        progress(&format!("{who} on {inputs}: validation error {percent:.3}% at a penalty of {:.1e}", PENALTIES[best.rank]));
         best
     }
 
-    /// Tries each further input in turn, then fits the choice to all of the data.
-    pub fn run(&self, squares: bool, progress: &(dyn Fn(&str) + Sync)) -> Chosen {
-        let (folds, mut inputs) = (self.folds(), Inputs { squares, ..Inputs::default() });
-        let mut best = self.validate(&folds, inputs, progress);
+    /// Tries each further input in turn.
+    fn choose(&self, folds: &[Fold], squares: bool, members: usize, progress: &(dyn Fn(&str) + Sync)) -> Choice {
         let additions: [fn(Inputs) -> Inputs; 2] =
             [|now| Inputs { memory: true, ..now }, |now| Inputs { accumulated: true, ..now }];
-        for add in additions {
-            let tried = self.validate(&folds, add(inputs), progress);
-            if tried.1 < WORTH_AN_INPUT * best.1 {
-                (inputs, best) = (add(inputs), tried);
-            }
+        let plain = self.validate(folds, Inputs { squares, ..Inputs::default() }, members, progress);
+        additions.into_iter().fold(plain, |best, add| {
+            let tried = self.validate(folds, add(best.inputs), members, progress);
+            if tried.error < WORTH_AN_INPUT * best.error { tried } else { best }
+        })
+    }
+
+    /// Chooses, then fits the choice to all of the data.
+    pub fn run(&self, squares: bool, progress: &(dyn Fn(&str) + Sync)) -> Chosen {
+        let longest = SUBSTEP_BUDGET * self.laws.settings.substep;
+        let folds = folds(self.series, longest / self.series.len() as f64);
+        let affordable = MEMBERS.min((longest / self.series.iter().map(Series::length).sum::<f64>()) as usize);
+        let (mut choice, mut members) = (self.choose(&folds, squares, 1, progress), 1);
+        if PENALTIES[choice.rank] >= NOISY && affordable > 1 {
+            (choice, members) = (self.choose(&folds, squares, affordable, progress), 2 * affordable);
         }
-        let ((space, anchor), (rank, validation_error)) = (self.start(inputs), best);
-        let theta = (0..=rank).fold(anchor.clone(), |theta, step| {
-            let problem = Problem { space: &space, series: self.series, anchor: &anchor, penalty: PENALTIES[step] };
-            if step < rank { problem.minimise(theta, 10, 1e-2) } else { problem.minimise(theta, 100, 1e-3) }
-        });
-        Chosen { space, theta, penalty: PENALTIES[rank], validation_error }
+
+        let (mut committee, penalty) = (self.start(choice.inputs, members), PENALTIES[choice.rank]);
+        PENALTIES[..choice.rank].iter().for_each(|&stronger| committee.learn(self.series, stronger, 10, 1e-2));
+        committee.learn(self.series, penalty, if members == 1 { 100 } else { 20 }, 1e-3);
+        let theta = committee.imitate(self.series, penalty, self.seed);
+        Chosen { space: committee.space, theta, penalty, validation_error: choice.error }
     }
 }

@@ -6,6 +6,9 @@ use crate::algebra::{Deviator, each};
 use crate::material::Elasticity;
 use crate::material::hardening::{Parameters, Point, Weights};
 
+/// The direction of a coupon's axial strain.
+pub(super) const AXIAL: Deviator = Deviator([1.0, 0.0, 0.0, 0.0, 0.0]);
+
 /// One row, in MPa.
 #[derive(Clone, Copy, Debug)]
 pub struct Row {
@@ -37,6 +40,26 @@ impl Series {
         Self { rows: (0..strains.len()).map(row).collect(), channels }
     }
 
+    /// Deviatoric strains with the mean stresses that up to eight `θ` give for them.
+    pub fn labelled(strains: &[Deviator], channels: usize, space: &Space, thetas: &[Vec<f64>]) -> Self {
+        let rows = strains.iter().map(|&strain| Row { strain, stress: Deviator::zero(), weight: 1.0 }).collect();
+        let blank = Self { rows, channels };
+        let (stresses, ([youngs_modulus, _], _)) = (blank.mean_stresses(space, thetas), space.parameters(&thetas[0]));
+        let compliance = blank.elastic_constants(youngs_modulus, space)[1];
+        let measured = |(&strain, stress): (&Deviator, &Deviator)| strain.plus(compliance * stress.0[0], AXIAL);
+        Self::new(&strains.iter().zip(&stresses).map(measured).collect::<Vec<_>>(), &stresses, channels)
+    }
+
+    /// The stress at each row, averaged over up to eight `θ`.
+    pub fn mean_stresses(&self, space: &Space, thetas: &[Vec<f64>]) -> Vec<Deviator> {
+        let unweighted = Self { rows: self.rows.iter().map(|&row| Row { weight: 1.0, ..row }).collect(), ..*self };
+        let mean = |lanes: &[f64; WIDTH]| lanes[..thetas.len()].iter().sum::<f64>() / thetas.len() as f64;
+        let stress = |(row, misses): (&Row, &[[f64; WIDTH]])| {
+            row.stress + Deviator(each!(k < 5 => misses.get(k).map_or(0.0, mean)))
+        };
+        self.rows.iter().zip(unweighted.residuals(space, thetas).chunks(self.channels)).map(stress).collect()
+    }
+
     /// The error of these stresses.
     pub fn error(&self, stresses: &[Deviator]) -> f64 {
         self.rows
@@ -55,6 +78,11 @@ impl Series {
         })
     }
 
+    /// The whole strain path.
+    pub fn length(&self) -> f64 {
+        self.path().last().unwrap_or(0.0)
+    }
+
     /// The largest strain.
     pub fn largest_strain(&self) -> f64 {
         self.rows.iter().map(|row| row.strain.norm()).fold(0.0, f64::max)
@@ -68,13 +96,17 @@ impl Series {
         if self.channels < 5 { 1.0 / (9.0 * elasticity.bulk_modulus) } else { 0.0 }
     }
 
+    /// `3G` and the volume compliance, or NaN for a modulus that no material has.
+    fn elastic_constants(&self, youngs_modulus: f64, space: &Space) -> [f64; 2] {
+        Elasticity::new(youngs_modulus, space.poissons_ratio)
+            .map_or([f64::NAN; 2], |elasticity| [elasticity.three_g(), self.volume_compliance(&elasticity)])
+    }
+
     /// The weighted residuals, a lane for each of up to eight `θ`. A set that fails has NaN among them.
     pub(super) fn residuals(&self, space: &Space, thetas: &[Vec<f64>]) -> Vec<[f64; WIDTH]> {
         let sets = std::array::from_fn(|lane| {
             let ([youngs_modulus, yield_stress], parameters) = space.parameters(&thetas[lane.min(thetas.len() - 1)]);
-            let elastic = Elasticity::new(youngs_modulus, space.poissons_ratio)
-                .map(|e| [e.three_g(), self.volume_compliance(&e)]);
-            let [three_g, compliance] = elastic.unwrap_or([f64::NAN; 2]);
+            let [three_g, compliance] = self.elastic_constants(youngs_modulus, space);
             ([three_g, compliance, yield_stress], parameters)
         });
         match self.channels {

@@ -1,7 +1,8 @@
 //! What is measured on a finished network: how long a substep it bears, and what its data covered.
 
+use super::series::AXIAL;
 use super::{Series, Space};
-use crate::algebra::{Deviator, Strain};
+use crate::algebra::Strain;
 use crate::material::{Law, Material, state};
 use crate::model::Coverage;
 use crate::teacher;
@@ -45,7 +46,7 @@ pub fn coverage(material: &Material, all_series: &[Series]) -> Result<Coverage> 
     for series in all_series {
         let compliance = series.volume_compliance(material.elasticity());
         let strains =
-            series.rows.iter().map(|row| row.strain - Deviator([compliance * row.stress.0[0], 0.0, 0.0, 0.0, 0.0]));
+            series.rows.iter().map(|row| row.strain.plus(-compliance * row.stress.0[0], AXIAL));
         let mut last = 0.0;
         teacher::follow(
             material,

@@ -98,7 +98,9 @@ fn a_tail_is_cut_off_with_a_warning() {
         let longer: Vec<_> = rows.iter().copied().chain((1..=20).map(|k| tail(k.into()))).collect();
         assert!(assert_same(clean(&longer), &plain, &expected).notes.iter().any(|note| note.contains("cut off")));
     }
-    assert!(!expected.notes.iter().any(|note| note.contains("cut off")));
+    let plateau = Programme::ratcheting("under load control", 20.0, 380.0, 3).coupon("yield-plateau").unwrap();
+    assert!(plateau.series().largest_strain() > 0.015);
+    assert!(!expected.notes.iter().chain(&plateau.notes).any(|note| note.contains("cut off")));
 }
 
 #[test]

@@ -25,7 +25,7 @@ pub struct Kinematic {
     pub ohno_wang: Option<f64>,
 }
 
-/// Hardening that remembers the plastic strain range: `dR = b (Q (1 − e^(−μ q)) − R) dp`.
+/// Hardening that remembers the plastic strain range: `dR = b (Q (1 − e^(−μ ⟨q − delay⟩)) − R) dp`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct RangeHardening {
@@ -36,6 +36,9 @@ pub struct RangeHardening {
     pub b: f64,
     /// `μ`.
     pub mu: f64,
+    /// The `q` at which hardening sets in. Up to it there is a yield plateau.
+    #[serde(default)]
+    pub delay: f64,
 }
 
 /// A classical material, as a TOML file gives it.
@@ -78,6 +81,7 @@ impl Definition {
             least_radius += require("memory q", memory.q, -1e12)?.min(0.0);
             require("memory b", memory.b, 0.0)?;
             require("memory mu", memory.mu, 0.0)?;
+            require("memory delay", memory.delay, 0.0)?;
         }
         if least_radius <= 0.0 && self.yield_stress > 0.0 {
             return Err(format!("softening takes the yield stress down to {least_radius} MPa; keep it positive"));

@@ -80,7 +80,8 @@ impl<const OHNO_WANG: bool> Equation<'_, OHNO_WANG> {
         let (hardening, hardening_slope) = isotropic::total(&definition.isotropic, self.state[state::ACCUMULATED] + dp);
         let mut radii = [definition.yield_stress + hardening, 0.0];
         if let Some(memory) = definition.memory {
-            let target = memory.q * (1.0 - (-memory.mu * self.state[state::MEMORY_RADIUS]).exp());
+            let range = (self.state[state::MEMORY_RADIUS] - memory.delay).max(0.0);
+            let target = memory.q * (1.0 - (-memory.mu * range).exp());
             let rest = (target - self.state[state::RADII + 1]) * (-memory.b * dp).exp();
             radii[1] = target - rest;
             modulus += memory.b * rest;
