@@ -12,8 +12,13 @@ use neumat::table::Quantity;
 use neumat::{Material, Model, Options, Stress, teacher};
 
 /// Each embedded model, its label and the style of its lines.
-const MODELS: [(&str, &str, usize); 5] =
-    [("dp1000-a", "A", 5), ("dp1000-b", "B", 2), ("dp1000-c", "C", 4), ("dp1000-plus", "plus", 3), ("dp1000", "hardening", 1)];
+const MODELS: [(&str, &str, usize); 5] = [
+    ("dp1000-a", "A", 5),
+    ("dp1000-b", "B", 2),
+    ("dp1000-c", "C", 4),
+    ("dp1000-plus", "plus", 3),
+    ("dp1000", "hardening", 1),
+];
 const CONSTRAINTS: [&str; 5] = ["tr εp", "tr χ", "flow when elastic", "|Φ| when plastic", "flow off the normal"];
 const REFINEMENT: usize = 200;
 
@@ -32,7 +37,12 @@ fn run(driver: &Driver, case: LoadCase, cycles: usize) -> Result<Vec<Record>> {
 /// The reference law in small steps.
 fn reference(law: &Material, case: LoadCase, cycles: usize) -> Result<Vec<Record>> {
     let (strains, mut records) = (case.strains(law, cycles), Vec::new());
-    teacher::follow(law, &strains, |_| REFINEMENT, |stress, state| records.push(Record::new(strains[records.len()], stress, state)))?;
+    teacher::follow(
+        law,
+        &strains,
+        |_| REFINEMENT,
+        |stress, state| records.push(Record::new(strains[records.len()], stress, state)),
+    )?;
     Ok(records)
 }
 
@@ -90,9 +100,9 @@ fn draw(law: &Material) -> Result<()> {
             histories.push(Panel::new(case.name(), "cycle", &label, curves.collect()));
         }
         let panel = |title: &str, label: &str, values: &dyn Fn(&[Record]) -> Vec<f64>| {
-            let curves = long.iter().map(|(label, style, records)| {
-                Curve::new(label, *style, per_cycle(case, values(records).into_iter()))
-            });
+            let curves = long
+                .iter()
+                .map(|(label, style, records)| Curve::new(label, *style, per_cycle(case, values(records).into_iter())));
             Panel::new(title, "cycle", label, curves.collect())
         };
         let converged = teacher::converged(law, &case.strains(law, 50))?;
@@ -101,7 +111,9 @@ fn draw(law: &Material) -> Result<()> {
         }));
         constraints.push(std::array::from_fn::<_, 5, _>(|k| {
             let title = format!("{}: {}", case.name(), CONSTRAINTS[k]);
-            panel(&title, "% of the yield stress", &|records| violations(law, records).iter().map(|all| all[k]).collect())
+            panel(&title, "% of the yield stress", &|records| {
+                violations(law, records).iter().map(|all| all[k]).collect()
+            })
         }));
     }
     let constraints = (0..5).flat_map(|k| constraints.iter().map(move |panels| panels[k].clone())).collect();
@@ -121,7 +133,8 @@ fn main() -> Result<()> {
     for (name, cycles) in names.iter().flat_map(|name| [(name, 10), (name, 50)]) {
         let (driver, mut cells) = (open(name)?, [const { Vec::new() }; 3]);
         for case in LoadCase::ALL {
-            let (strains, found): (_, Vec<Stress>) = (case.strains(&law, cycles), stresses(&run(&driver, case, cycles)?));
+            let (strains, found): (_, Vec<Stress>) =
+                (case.strains(&law, cycles), stresses(&run(&driver, case, cycles)?));
             let mut errors = teacher::step_errors(&found, &teacher::one_step(&law, &strains)?);
             errors.sort_by(f64::total_cmp);
             let converged = teacher::largest_error(&found, &teacher::converged(&law, &strains)?);

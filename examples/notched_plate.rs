@@ -31,7 +31,10 @@ fn main() -> Result<()> {
     let mut curves = vec![curve(&model, 1, &response)];
     if model.starts_with("dp1000") && model != "dp1000-reference" {
         let reference = run(plate, "dp1000-reference")?;
-        println!("The reaction forces differ by {:.3}%.", 100.0 * relative_difference(&response.forces, &reference.forces));
+        println!(
+            "The reaction forces differ by {:.3}%.",
+            100.0 * relative_difference(&response.forces, &reference.forces)
+        );
         curves.insert(0, curve("dp1000-reference", 0, &reference));
     }
     let panel = Panel::new("Notched plate in CalculiX", "end displacement (mm)", "reaction force (kN)", curves);

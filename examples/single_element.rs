@@ -19,7 +19,8 @@ fn main() -> Result<()> {
         println!("{model}: {} Newton iterations, peak stress {peak:.1} MPa", results.iterations);
         curves.push(Curve::new(model, style, strains.iter().map(|strain| 100.0 * strain).zip(stresses)));
     }
-    let (path, panel) = ("out/single-element.svg", Panel::new("One element in CalculiX", "ε11 (%)", "σ11 (MPa)", curves));
+    let (path, panel) =
+        ("out/single-element.svg", Panel::new("One element in CalculiX", "ε11 (%)", "σ11 (MPa)", curves));
     neumat::files::write(path.as_ref(), plot::svg(&[panel], 1)?)?;
     println!("wrote {path}");
     Ok(())

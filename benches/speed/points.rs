@@ -63,9 +63,11 @@ impl History {
     fn vumat(&self, model: &str) -> impl FnMut() {
         const BLOCK: usize = 128;
         let transpose = |block: &[[f64; 6]]| -> [[f64; BLOCK]; 6] {
-            [(0, 1.0), (1, 1.0), (2, 1.0), (3, 0.5), (5, 0.5), (4, 0.5)].map(|(i, by)| std::array::from_fn(|k| by * block[k][i]))
+            [(0, 1.0), (1, 1.0), (2, 1.0), (3, 0.5), (5, 0.5), (4, 0.5)]
+                .map(|(i, by)| std::array::from_fn(|k| by * block[k][i]))
         };
-        let (mut increments, umat): (Vec<_>, _) = (self.increments.chunks(BLOCK).map(transpose).collect(), Umat::new(model));
+        let (mut increments, umat): (Vec<_>, _) =
+            (self.increments.chunks(BLOCK).map(transpose).collect(), Umat::new(model));
         let mut blocks = vec![[[0.0_f64; BLOCK]; 8 + STATE]; self.points / BLOCK];
         move || {
             blocks.as_flattened_mut().fill([0.0; BLOCK]);
@@ -99,7 +101,18 @@ impl History {
                 let (increments, stresses, states) = (step.as_ptr().cast(), stresses.as_mut_ptr(), states.as_mut_ptr());
                 // SAFETY: the arrays hold that many three-dimensional points.
                 let code = unsafe {
-                    neumat_update_batch(&handle, self.points, 3, 3, increments, stresses, states, null_mut(), null_mut(), null_mut())
+                    neumat_update_batch(
+                        &handle,
+                        self.points,
+                        3,
+                        3,
+                        increments,
+                        stresses,
+                        states,
+                        null_mut(),
+                        null_mut(),
+                        null_mut(),
+                    )
                 };
                 assert_eq!(code, NEUMAT_OK);
             }
@@ -113,7 +126,10 @@ fn on_candle(model: &str) -> Umat {
 
 pub fn first_calls() {
     for model in ["dp1000", "dp1000-b"] {
-        let [seconds] = race(1, [&mut History { increments: vec![[0.0, 0.0, 0.0, 1e-3, 0.0, 0.0]], points: 1 }.umat(Umat::new(model))]);
+        let [seconds] = race(
+            1,
+            [&mut History { increments: vec![[0.0, 0.0, 0.0, 1e-3, 0.0, 0.0]], points: 1 }.umat(Umat::new(model))],
+        );
         println!("first call of {model}, with its load: {:.2} ms", 1e3 * seconds);
     }
 }
@@ -132,7 +148,8 @@ pub fn steps(models: &[&str]) -> Result<()> {
             &mut own_plastic.batch(model)?,
             &mut own_plastic.umat(Umat { shape: [2, 1], ..Umat::new(model) }),
         ];
-        let [law, law_elastic, step, step_elastic, vumat, batch, plane] = race(ROUNDS, rivals).map(|time| plastic.nanoseconds(time));
+        let [law, law_elastic, step, step_elastic, vumat, batch, plane] =
+            race(ROUNDS, rivals).map(|time| plastic.nanoseconds(time));
         println!("\n{model}, for each point");
         let rows = [
             ("plastic step", step, law, "the reference law's plastic step"),
@@ -159,7 +176,8 @@ pub fn sizes(models: &[&str]) -> Result<()> {
         print!("  {model:<8}");
         for size in [0.05, 0.2, 0.5, 1.0, 2.0, 5.0] {
             let (own, theirs) = (History::new(model, size, 64, 1000)?, History::new("dp1000", size, 64, 1000)?);
-            let [ours, law] = race(5, [&mut own.umat(Umat::new(model)), &mut theirs.umat(Umat::new("dp1000-reference"))]);
+            let [ours, law] =
+                race(5, [&mut own.umat(Umat::new(model)), &mut theirs.umat(Umat::new("dp1000-reference"))]);
             print!("  {size}: {:.1}", ours / law);
         }
         println!();
@@ -200,14 +218,18 @@ pub fn increment_network() -> Result<()> {
     const PEAK_ROUNDS: usize = 2_000_000;
     let (history, isa) = (History::new("dp1000", USUAL, 8, STEPS)?, Isa::chosen());
     let rivals: [&mut dyn FnMut(); 3] =
-        [&mut history.umat(Umat::new("dp1000-b")), &mut history.umat(on_candle("dp1000-b")), &mut || isa.run(Peak(PEAK_ROUNDS))];
+        [&mut history.umat(Umat::new("dp1000-b")), &mut history.umat(on_candle("dp1000-b")), &mut || {
+            isa.run(Peak(PEAK_ROUNDS))
+        }];
     let [simd, candle, peak] = race(ROUNDS, rivals);
     let material = Model::open("dp1000-b")?.material;
     let Law::Increment(network) = material.law() else { anyhow::bail!("dp1000-b is no increment network") };
     // Each weight serves the value and five derivatives.
     let multiply_adds = 6 * network.layers().iter().map(|layer| layer.weight.len()).sum::<usize>();
-    let (rate, peak_rate) =
-        (2.0 * multiply_adds as f64 / history.nanoseconds(simd), 2e-9 * (PEAK_ROUNDS * isa.run(PeakWidth)) as f64 / peak);
+    let (rate, peak_rate) = (
+        2.0 * multiply_adds as f64 / history.nanoseconds(simd),
+        2e-9 * (PEAK_ROUNDS * isa.run(PeakWidth)) as f64 / peak,
+    );
     println!(
         "\ndp1000-b with tangent: {:.0} ns, {:.0} times faster than on Candle; {rate:.0} GFLOP/s, {:.0}% of the core's {peak_rate:.0}",
         history.nanoseconds(simd),
@@ -220,13 +242,22 @@ pub fn increment_network() -> Result<()> {
 pub fn threads() -> Result<()> {
     let history = History::new("dp1000", USUAL, POINTS, STEPS)?;
     let on = |threads: usize| {
-        std::thread::scope(|scope| (0..threads).for_each(|_| drop(scope.spawn(|| history.umat(Umat::new("dp1000"))()))));
+        std::thread::scope(|scope| {
+            (0..threads).for_each(|_| drop(scope.spawn(|| history.umat(Umat::new("dp1000"))())))
+        });
     };
     let peak = |threads: usize| {
-        std::thread::scope(|scope| (0..threads).for_each(|_| drop(scope.spawn(|| Isa::chosen().run(Peak(20_000_000))))));
+        std::thread::scope(|scope| {
+            (0..threads).for_each(|_| drop(scope.spawn(|| Isa::chosen().run(Peak(20_000_000)))))
+        });
     };
-    let [one, two, one_peak, two_peak] = race(3 * ROUNDS, [&mut || on(1), &mut || on(2), &mut || peak(1), &mut || peak(2)]);
-    println!("\ntwo threads do {:.2} times the work of one; on bare multiply-adds, {:.2}", 2.0 * one / two, 2.0 * one_peak / two_peak);
+    let [one, two, one_peak, two_peak] =
+        race(3 * ROUNDS, [&mut || on(1), &mut || on(2), &mut || peak(1), &mut || peak(2)]);
+    println!(
+        "\ntwo threads do {:.2} times the work of one; on bare multiply-adds, {:.2}",
+        2.0 * one / two,
+        2.0 * one_peak / two_peak
+    );
     Ok(())
 }
 

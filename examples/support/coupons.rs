@@ -69,7 +69,8 @@ impl Programme {
 
 /// The tests of a teacher that are fitted, and those that are held out.
 pub fn programmes(teacher: &str) -> (Vec<Programme>, Vec<Programme>) {
-    let irregular = Programme::strain("irregular", [0.5, -0.6, 0.9, -0.2, 1.4, -1.0, 0.3, -1.5, 1.1, 0.2, 1.7, -0.7, 0.6]);
+    let irregular =
+        Programme::strain("irregular", [0.5, -0.6, 0.9, -0.2, 1.4, -1.0, 0.3, -1.5, 1.1, 0.2, 1.7, -0.7, 0.6]);
     let ratcheting = |levels: &[(f64, f64)]| -> Vec<Programme> {
         levels.iter().map(|&(mean, amplitude)| Programme::ratcheting("ratcheting", mean, amplitude, 30)).collect()
     };
@@ -83,7 +84,10 @@ pub fn programmes(teacher: &str) -> (Vec<Programme>, Vec<Programme>) {
         "ohno-wang" => fitted.extend(ratcheting(&[(40.0, 380.0), (90.0, 370.0)])),
         "yield-plateau" => fitted.extend(ratcheting(&[(20.0, 380.0), (40.0, 400.0)])),
         _ => {
-            let (square, cross) = ([[1., 1.], [-1., 1.], [-1., -1.], [1., -1.]], [[1., 0.], [-1., 0.], [0., 0.], [0., 1.], [0., -1.], [0., 0.]]);
+            let (square, cross) = (
+                [[1., 1.], [-1., 1.], [-1., -1.], [1., -1.]],
+                [[1., 0.], [-1., 0.], [0., 0.], [0., 1.], [0., -1.], [0., 0.]],
+            );
             let butterfly = [[1., 0.7], [1., -0.7], [-1., 0.7], [-1., -0.7]];
             fitted.push(Programme::figure("square", &square, &[0.3, 0.3, 0.6, 0.6, 1.0, 1.0]));
             fitted.push(Programme::figure("cross", &cross, &[0.5, 0.5, 1.2, 1.2]));

@@ -74,17 +74,27 @@ impl Plate {
         let (job, material) = (Job { threads, ..Job::new(folder)? }, Model::open(model)?.material);
         let (name, lines) = job.material(model)?;
         let displacement = self.amplitude * LENGTH * material.yield_stress() / material.elasticity().youngs_modulus;
-        let wave: String = (0..=4 * CYCLES).map(|time| format!("{time}., {}.\n", [0, 1, 0, -1][time % 4])).collect();
+        // A step for each leg: within a step CalculiX extrapolates the last increment, which misleads it at a reversal.
+        let peaks = [1.0, -1.0].repeat(CYCLES).into_iter().chain([0.0]);
+        let leg = |from: &mut f64, to: f64| {
+            let duration = (to - std::mem::replace(from, to)).abs();
+            Some(format!(
+                "*STEP, INC=100000\n*STATIC, DIRECT\n{:?}, {duration:?}\n*BOUNDARY\nEND, 2, 2, {:.8e}\n\
+                 *NODE PRINT, NSET=END, TOTALS=ONLY\nRF\n*NODE PRINT, NSET=END\nU\n*END STEP\n",
+                4.0 / self.increments as f64,
+                to * displacement,
+            ))
+        };
         let deck = format!(
-            "{mesh}{lines}*SOLID SECTION, ELSET=PLATE, MATERIAL={name}\n*AMPLITUDE, NAME=CYCLES\n{wave}\
-             *BOUNDARY\nLIGAMENT, 2\nCENTRE, 1\nMIDPLANE, 3\n\
-             *STEP, INC=100000\n*STATIC, DIRECT\n{step:?}, {end}.\n*BOUNDARY, AMPLITUDE=CYCLES\nEND, 2, 2, {displacement:.8e}\n\
-             *NODE PRINT, NSET=END, TOTALS=ONLY\nRF\n*NODE PRINT, NSET=END\nU\n*END STEP\n",
-            mesh = self.mesh(),
-            step = 4.0 / self.increments as f64,
-            end = 4 * CYCLES,
+            "{}{lines}*SOLID SECTION, ELSET=PLATE, MATERIAL={name}\n*BOUNDARY\nLIGAMENT, 2\nCENTRE, 1\nMIDPLANE, 3\n{}",
+            self.mesh(),
+            peaks.scan(0.0, leg).collect::<String>(),
         );
         let results = job.run(&deck)?.finished()?;
-        Ok(Response { displacements: results.history("displacements", 2), forces: results.history("total force", 1), results })
+        Ok(Response {
+            displacements: results.history("displacements", 2),
+            forces: results.history("total force", 1),
+            results,
+        })
     }
 }

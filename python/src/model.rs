@@ -61,7 +61,9 @@ impl Model {
     #[pyo3(signature = (name_or_file, *, unit = 1.0))]
     fn new(name_or_file: PathBuf, unit: f64) -> PyResult<Self> {
         if !Options::UNITS.contains(&unit) {
-            return Err(value_error(anyhow!("unit is {unit}; give the value of 1 MPa in your unit, such as 1e6 for Pa")));
+            return Err(value_error(anyhow!(
+                "unit is {unit}; give the value of 1 MPa in your unit, such as 1e6 for Pa"
+            )));
         }
         let model = neumat::Model::open(&name_or_file.to_string_lossy()).map_err(value_error)?;
         Ok(Self(Driver::new(model, Options { unit, ..Options::default() })))
@@ -114,8 +116,9 @@ impl Model {
         let increments = exact("strain_increment", strain_increment)?.try_readonly()?;
         let (&width, points) = increments.shape().split_last().unwrap_or((&0, &[]));
         let stress_state = StressState::USUAL.into_iter().find(|usual| usual.components() == width);
-        let stress_state = stress_state
-            .ok_or_else(|| value_error(anyhow!("the last axis of strain_increment must have 6, 4, 3, 2 or 1 values")))?;
+        let stress_state = stress_state.ok_or_else(|| {
+            value_error(anyhow!("the last axis of strain_increment must have 6, 4, 3, 2 or 1 values"))
+        })?;
         let mut stresses = output("stress", stress, [points, &[width]])?;
         let mut states = output("state", state, [points, &[state_size]])?;
         let mut tangents = tangent.map(|array| output("tangent", array, [points, &[width, width]])).transpose()?;
@@ -131,8 +134,18 @@ impl Model {
                 refused.push(point as isize);
             };
             let by_rows = true;
-            Batch { stress_state, state_size, increments, stresses, states, tangents, by_rows, dissipations, on_refusal }
-                .update(self.material(), self.0.options());
+            Batch {
+                stress_state,
+                state_size,
+                increments,
+                stresses,
+                states,
+                tangents,
+                by_rows,
+                dissipations,
+                on_refusal,
+            }
+            .update(self.material(), self.0.options());
         });
         let Some(refusal) = first else { return Ok(()) };
         let error = StepRefused::new_err(format!("{} refused; at point {}, {refusal}", refused.len(), refused[0]));
@@ -150,7 +163,8 @@ impl Model {
             None => named_path(path.cast()?)?,
             Some(name) => {
                 let case = LoadCase::ALL.into_iter().find(|case| case.name() == name);
-                let case = case.ok_or_else(|| value_error(anyhow!("the load cases are uniaxial, shear and multiaxial")))?;
+                let case =
+                    case.ok_or_else(|| value_error(anyhow!("the load cases are uniaxial, shear and multiaxial")))?;
                 Path::strains(&case.strains(self.material(), cycles.unwrap_or(10)))
             }
         };

@@ -1,6 +1,7 @@
 //! Forward-mode differentiation, with one direction in each SIMD lane.
 
-use super::{Real, simd::Lanes};
+use super::Real;
+use super::simd::{Lanes, unpacked};
 use std::ops::{Add, Div, Mul, Sub};
 
 /// A number and its derivatives in up to eight directions.
@@ -80,7 +81,7 @@ impl<L: Lanes> Div for Dual<L> {
     type Output = Self;
     #[inline(always)]
     fn div(self, other: Self) -> Self {
-        let inverse = 1.0 / other.value;
+        let inverse = other.value.inverse();
         let value = self.value * inverse;
         Self::chain(value, inverse, self, -value * inverse, other)
     }
@@ -104,8 +105,8 @@ impl<L: Lanes> Real for Dual<L> {
     }
     #[inline(always)]
     fn sqrt(self) -> Self {
-        let value = self.value.sqrt();
-        if self.varies { Self::variable(value, self.slope.times(0.5 / value)) } else { value.into() }
+        let value = Real::sqrt(self.value);
+        if self.varies { Self::variable(value, self.slope.times(unpacked(0.5 / value))) } else { value.into() }
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {

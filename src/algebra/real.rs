@@ -1,5 +1,6 @@
 //! The arithmetic that one number, eight SIMD lanes and a number with derivatives have in common.
 
+use super::simd::unpacked;
 use std::ops::{Add, Div, Mul, Sub};
 
 /// A number to compute with. An equation written over `Real` serves one point, a batch and the tangent alike.
@@ -44,7 +45,11 @@ impl Real for f64 {
     }
     #[inline(always)]
     fn sqrt(self) -> Self {
-        f64::sqrt(self)
+        unpacked(f64::sqrt(self))
+    }
+    #[inline(always)]
+    fn inverse(self) -> Self {
+        unpacked(1.0 / self)
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {

@@ -79,26 +79,47 @@ impl Driver {
     }
 
     /// One three-dimensional update.
-    fn update(&self, increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness) -> Result<f64, Refusal> {
+    fn update(
+        &self,
+        increment: &Strain,
+        stress: &mut Stress,
+        state: &mut [f64],
+        tangent: &mut Stiffness,
+    ) -> Result<f64, Refusal> {
         let (increment, stress, state, tangent) =
             (increment.0.as_ptr(), stress.0.as_mut_ptr(), state.as_mut_ptr(), tangent.0.as_mut_ptr());
         // SAFETY: the handle is alive, and the arrays have the sizes of a three-dimensional point of its model.
-        let code =
-            unsafe { neumat_update(&self.handle, 3, 3, increment, stress, state, tangent.cast(), std::ptr::null_mut()) };
+        let code = unsafe {
+            neumat_update(&self.handle, 3, 3, increment, stress, state, tangent.cast(), std::ptr::null_mut())
+        };
         if code == NEUMAT_OK { Ok(0.0) } else { Err(Refusal::NoConvergence) }
     }
 
-    fn reach(&self, is_stress: [bool; 6], target: [f64; 6], now: &mut Record, state: &mut [f64]) -> Result<(), Refusal> {
+    fn reach(
+        &self,
+        is_stress: [bool; 6],
+        target: [f64; 6],
+        now: &mut Record,
+        state: &mut [f64],
+    ) -> Result<(), Refusal> {
         let (mut increment, tangent) = (Strain(target) - now.strain, &mut Stiffness::default());
         let (constraint, material) = (Constraint { free: is_stress, target: Stress(target) }, &self.model().material);
-        constraint.update(material, self.options, &mut increment, &mut now.stress, state, tangent, |a, b, c, d| self.update(a, b, c, d))?;
+        constraint.update(material, self.options, &mut increment, &mut now.stress, state, tangent, |a, b, c, d| {
+            self.update(a, b, c, d)
+        })?;
         let strain = |i: usize| if is_stress[i] { now.strain.0[i] + increment.0[i] } else { target[i] };
         *now = Record::new(Strain(std::array::from_fn(strain)), now.stress, state);
         Ok(())
     }
 
     /// On a yield plateau no nearby strain gives a higher stress. The point flows on, as in a load-controlled machine.
-    fn cross_plateau(&self, is_stress: [bool; 6], target: [f64; 6], now: &mut Record, state: &mut [f64]) -> Result<(), Refusal> {
+    fn cross_plateau(
+        &self,
+        is_stress: [bool; 6],
+        target: [f64; 6],
+        now: &mut Record,
+        state: &mut [f64],
+    ) -> Result<(), Refusal> {
         let stride = 0.2 * teacher::yield_strain(&self.model().material);
         for _ in 0..(LONGEST_PLATEAU / stride).min(2000.0) as usize {
             let relative = (now.stress - now.back_stress).deviator();
@@ -113,7 +134,14 @@ impl Driver {
         Err(Refusal::NoConvergence)
     }
 
-    fn step(&self, is_stress: [bool; 6], target: [f64; 6], now: &mut Record, state: &mut [f64], cutbacks: u32) -> Result<(), Refusal> {
+    fn step(
+        &self,
+        is_stress: [bool; 6],
+        target: [f64; 6],
+        now: &mut Record,
+        state: &mut [f64],
+        cutbacks: u32,
+    ) -> Result<(), Refusal> {
         match self.reach(is_stress, target, now, state) {
             Ok(()) => Ok(()),
             Err(_) if cutbacks > 0 => {

@@ -54,7 +54,8 @@ impl Committee {
         };
         let made_up = (0..HISTORIES).map(label).filter(|series| series.rows.iter().all(|row| row.weight.is_finite()));
         let series: Vec<Series> = made_up.chain(tests.iter().cloned()).collect();
-        let problem = Problem { space: &self.space, series: &series, anchor: &self.anchors[0], penalty: SLACK * penalty };
+        let problem =
+            Problem { space: &self.space, series: &series, anchor: &self.anchors[0], penalty: SLACK * penalty };
         problem.minimise(self.members[0].clone(), 40, 3e-3)
     }
 }

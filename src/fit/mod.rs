@@ -124,7 +124,8 @@ fn check(tests: &[Coupon], choices: Choices) -> Result<()> {
 pub fn fit(tests: &[Coupon], choices: Choices, progress: &(dyn Fn(&str) + Sync)) -> Result<Fit> {
     check(tests, choices)?;
     let series: Vec<Series> = tests.iter().map(Coupon::series).collect();
-    let baseline::Calibration { space: laws, theta: constants, error, start } = baseline::calibrate(tests, &series, choices);
+    let baseline::Calibration { space: laws, theta: constants, error, start } =
+        baseline::calibrate(tests, &series, choices);
     progress(&format!("Voce-Chaboche: error {:.3}%", 100.0 * error));
 
     let strain = series.iter().map(Series::largest_strain).fold(0.0, f64::max);

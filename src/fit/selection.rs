@@ -55,7 +55,8 @@ impl Search<'_> {
             theta[index::MODULI + i] = modulus + (factor / (1.0 + factor)).ln();
             theta[index::GAMMA + i] = (root * factor.sqrt()).asinh();
         }
-        let draw = |member| self.laws.network(&theta, inputs, NEURONS, self.strain, &mut random(self.seed, "weights", member));
+        let draw =
+            |member| self.laws.network(&theta, inputs, NEURONS, self.strain, &mut random(self.seed, "weights", member));
         Committee::new(draw(0).0, (0..members).map(|member| draw(member).1).collect())
     }
 
@@ -77,8 +78,12 @@ impl Search<'_> {
                 break;
             }
         }
-        let (who, percent) = (if members == 1 { "one network".into() } else { format!("{members} networks") }, 100.0 * best.error);
-        progress(&format!("{who} on {inputs}: validation error {percent:.3}% at a penalty of {:.1e}", PENALTIES[best.rank]));
+        let (who, percent) =
+            (if members == 1 { "one network".into() } else { format!("{members} networks") }, 100.0 * best.error);
+        progress(&format!(
+            "{who} on {inputs}: validation error {percent:.3}% at a penalty of {:.1e}",
+            PENALTIES[best.rank]
+        ));
         best
     }
 

@@ -10,6 +10,10 @@ use std::slice::{from_raw_parts, from_raw_parts_mut};
 const FREQUENCY: i32 = 2;
 const DYNAMIC: i32 = 4;
 const STRESS_ONLY: i32 = 3;
+const NEEDS_NLGEOM: &str = "the ABAQUSNL route gives wrong stresses in a step without NLGEOM. Add NLGEOM to the *STEP, \
+                            or start the material's name with ABAQUS in place of ABAQUSNL";
+const LOST_STATE: &str = "the state variables are zero, yet the stress does not follow elastically from the strain: \
+                          CalculiX's *RESTART drops them unless the model has contact. Run the steps in one job";
 
 /// One call from CalculiX.
 pub(super) struct Call {
@@ -35,13 +39,11 @@ impl Call {
         rotation: &[f64; 9],
     ) -> Result<Self, String> {
         let is_elastic = procedure == FREQUENCY || perturbation == 1;
-        // Only ABAQUSNL computes DROT, and without NLGEOM it does so from a deformation gradient that is not there.
-        if nlgeom == 0 && !is_elastic && is_turning(rotation) && !is_rigid(rotation) {
-            return Err(
-                "the ABAQUSNL route gives wrong stresses in a step without NLGEOM. Add NLGEOM to the *STEP, or \
-                        start the material's name with ABAQUS in place of ABAQUSNL"
-                    .into(),
-            );
+        // Only ABAQUSNL computes DROT, and without NLGEOM it does so from a deformation gradient that is not there. To
+        // open a step, CalculiX asks for a stiffness at the old strain with NLGEOM off, which is harmless.
+        let is_opening_call = step_time == 0.0 && increment.deviator().squared() < 1e-14;
+        if nlgeom == 0 && !is_elastic && !is_opening_call && is_turning(rotation) && !is_rigid(rotation) {
+            return Err(NEEDS_NLGEOM.into());
         }
         Ok(Self {
             start,
@@ -78,9 +80,7 @@ impl Call {
         let implied = initial + elastic(self.start - Strain::read(&state[state::PLASTIC_STRAIN..]));
         let tolerance = 1e-4 * material.yield_stress() * options.unit;
         if is_virgin && self.opens_step && (*stress - implied).0.iter().any(|difference| difference.abs() > tolerance) {
-            return Err("the state variables are zero, yet the stress does not follow elastically from the strain: \
-                        CalculiX's *RESTART drops them unless the model has contact. Run the steps in one job"
-                .into());
+            return Err(LOST_STATE.into());
         }
 
         let mut end = if self.stress_may_be_stale { implied } else { *stress };

@@ -72,7 +72,8 @@ pub unsafe extern "C" fn neumat_umat(
             let outcome = if is_calculix || (shape == StressState::SOLID && !is_turning(rotation)) {
                 let (increment, stress, tangent) = (&*dstran.cast(), &mut *stress.cast(), &mut *ddsdde.cast());
                 let outcome = if is_calculix {
-                    let call = calculix::Call::from_umat(*stran.cast(), *increment, *time.cast(), *jstep.cast(), rotation)?;
+                    let call =
+                        calculix::Call::from_umat(*stran.cast(), *increment, *time.cast(), *jstep.cast(), rotation)?;
                     call.update(material, options, stress, state, tangent)?
                 } else {
                     material.update(options, increment, stress, state, tangent)

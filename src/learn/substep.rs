@@ -45,8 +45,7 @@ pub fn coverage(material: &Material, all_series: &[Series]) -> Result<Coverage> 
     let mut seen = Coverage { least_hardening_modulus: material.elasticity().youngs_modulus, ..Coverage::default() };
     for series in all_series {
         let compliance = series.volume_compliance(material.elasticity());
-        let strains =
-            series.rows.iter().map(|row| row.strain.plus(-compliance * row.stress.0[0], AXIAL));
+        let strains = series.rows.iter().map(|row| row.strain.plus(-compliance * row.stress.0[0], AXIAL));
         let mut last = 0.0;
         teacher::follow(
             material,

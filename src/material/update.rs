@@ -191,7 +191,17 @@ impl<F: Flow> Kernel for (&F, &mut Update<'_>) {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
-        let (law, &mut Update { material, options: Options { unit, .. }, increment, ref mut stress, ref mut state, ref mut tangent }) = self;
+        let (
+            law,
+            &mut Update {
+                material,
+                options: Options { unit, .. },
+                increment,
+                ref mut stress,
+                ref mut state,
+                ref mut tangent,
+            },
+        ) = self;
         let step = Step { stress: stress.deviator() * (1.0 / unit), increment: increment.deviator(), unit };
         let response = law.flow::<L>(material, step, state).ok_or(Refusal::NoConvergence)?;
 

@@ -19,7 +19,8 @@ pub fn material(name: &str) -> String {
 
 /// One element, in the set `E`, whose nodes are in the set `N`.
 pub fn element(kind: &str, nodes: &[[f64; 3]]) -> String {
-    let lines: String = (1..).zip(nodes).map(|(number, [x, y, z])| format!("{number}, {x:?}, {y:?}, {z:?}\n")).collect();
+    let lines: String =
+        (1..).zip(nodes).map(|(number, [x, y, z])| format!("{number}, {x:?}, {y:?}, {z:?}\n")).collect();
     let numbers: String = (1..=nodes.len()).map(|n| format!(",{}{n}", if n == 16 { "\n" } else { "" })).collect();
     format!("*NODE, NSET=N\n{lines}*ELEMENT, TYPE={kind}, ELSET=E\n1{numbers}\n")
 }
@@ -34,13 +35,17 @@ pub fn symmetry(nodes: &[[f64; 3]], axes: &[usize]) -> String {
 
 /// Moves every node along y, to this strain times the amplitude `A`.
 pub fn stretch(nodes: &[[f64; 3]], strain: f64) -> String {
-    let lines: String = (1..).zip(nodes).map(|(number, node)| format!("{number}, 2, 2, {:.8e}\n", strain * node[1])).collect();
+    let lines: String =
+        (1..).zip(nodes).map(|(number, node)| format!("{number}, 2, 2, {:.8e}\n", strain * node[1])).collect();
     format!("*BOUNDARY, AMPLITUDE=A\n{lines}")
 }
 
-/// A step to +3% and on to −3%.
+/// A step to +3%, and one on to −3%.
 pub fn cycle(nodes: &[[f64; 3]]) -> String {
-    format!("*AMPLITUDE, NAME=A\n0., 0., 1., 1., 3., -1.\n*STEP\n*STATIC, DIRECT\n0.1, 3.\n{}*EL PRINT, ELSET=E\nS\n*END STEP\n", stretch(nodes, 0.03))
+    let step = |duration: u8| {
+        format!("*STEP\n*STATIC, DIRECT\n0.1, {duration}.\n{}*EL PRINT, ELSET=E\nS\n*END STEP\n", stretch(nodes, 0.03))
+    };
+    format!("*AMPLITUDE, NAME=A, TIME=TOTAL TIME\n0., 0., 1., 1., 3., -1.\n{}{}", step(1), step(2))
 }
 
 pub fn solve(deck: &str) -> Results {
@@ -68,7 +73,8 @@ fn with_midpoints(corners: &[[f64; 3]], edges: &[[usize; 2]]) -> Vec<[f64; 3]> {
 #[test]
 fn solids_follow_the_closed_form() {
     let edges = [[0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4], [0, 4], [1, 5], [2, 6], [3, 7]];
-    let tetrahedron = with_midpoints(&[0, 1, 3, 4].map(|node| BRICK[node]), &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]]);
+    let tetrahedron =
+        with_midpoints(&[0, 1, 3, 4].map(|node| BRICK[node]), &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]]);
     for (kind, nodes) in [("C3D8", BRICK.into()), ("C3D20R", with_midpoints(&BRICK, &edges)), ("C3D10", tetrahedron)] {
         check(kind, &nodes, "*SOLID SECTION\n", &symmetry(&nodes, &[0, 2]), &uniaxial(&cycle_strains()));
     }
@@ -78,7 +84,13 @@ fn solids_follow_the_closed_form() {
 fn plane_stress_axisymmetry_shells_and_beams_follow_the_closed_form() {
     let (square, expected) = (&BRICK[..4], uniaxial(&cycle_strains()));
     check("CPS4", square, "*SOLID SECTION\n0.1|", &symmetry(square, &[0]), &expected);
-    check("CAX4", &[0, 1, 2, 3].map(|node| [1.0 + BRICK[node][0], BRICK[node][1], 0.0]), "*SOLID SECTION\n", "", &expected);
+    check(
+        "CAX4",
+        &[0, 1, 2, 3].map(|node| [1.0 + BRICK[node][0], BRICK[node][1], 0.0]),
+        "*SOLID SECTION\n",
+        "",
+        &expected,
+    );
     check("S4", square, "*SHELL SECTION\n0.1|", &symmetry(square, &[0, 2]), &expected);
     let line = [BRICK[0], BRICK[3]];
     let supports = symmetry(&line, &[0, 2]) + "1, 5\n";

@@ -62,7 +62,8 @@ fn a_rigid_quarter_turn_of_a_yielded_element_turns_its_stress() {
     for name in [DP1000, LARGE_STRAIN, NATIVE] {
         // Stretch by 3% at constant volume, turn about z in steps, then stretch on.
         let deck = |turns: f64| {
-            let stages = (0..=7).map(|stage: i32| (if stage < 7 { 1.03_f64 } else { 1.04 }, turns * f64::from(stage.min(6)) / 6.0));
+            let stages = (0..=7)
+                .map(|stage: i32| (if stage < 7 { 1.03_f64 } else { 1.04 }, turns * f64::from(stage.min(6)) / 6.0));
             let step = |(stretch, angle): (f64, f64)| {
                 let (sin, cos) = (angle * std::f64::consts::TAU).sin_cos();
                 let node = |(number, [x, y, z]): (usize, [f64; 3])| {
@@ -70,7 +71,10 @@ fn a_rigid_quarter_turn_of_a_yielded_element_turns_its_stress() {
                     let moves = [cos * a - sin * b - x, sin * a + cos * b - y, c - z];
                     (1..).zip(moves).map(|(dof, by)| format!("{number}, {dof}, {dof}, {by:.12e}\n")).collect::<String>()
                 };
-                format!("*STEP, NLGEOM\n*STATIC, DIRECT\n1., 1.\n*BOUNDARY\n{}{PRINT}", (1..).zip(BRICK).map(node).collect::<String>())
+                format!(
+                    "*STEP, NLGEOM\n*STATIC, DIRECT\n1., 1.\n*BOUNDARY\n{}{PRINT}",
+                    (1..).zip(BRICK).map(node).collect::<String>()
+                )
             };
             // CalculiX needs something to solve for.
             let spring = "*NODE\n9, 5., 0., 0.\n*ELEMENT, TYPE=SPRING1, ELSET=S\n2, 9\n*SPRING, ELSET=S\n1\n1.\n*BOUNDARY\n9, 2, 3\n";
@@ -95,7 +99,9 @@ fn the_large_strain_route_is_logarithmic_and_needs_nlgeom() {
 fn a_held_bar_yields_when_it_is_heated() {
     for name in [DP1000, NATIVE] {
         let model = unsupported_brick(name, "*EXPANSION\n1e-4\n", "") + &symmetry(&BRICK, &[0, 2]);
-        let step = format!("*BOUNDARY\nN, 2\n*INITIAL CONDITIONS, TYPE=TEMPERATURE\nN, 0.\n*STEP\n*STATIC, DIRECT\n0.25, 1.\n*TEMPERATURE\nN, 300.\n{PRINT}");
+        let step = format!(
+            "*BOUNDARY\nN, 2\n*INITIAL CONDITIONS, TYPE=TEMPERATURE\nN, 0.\n*STEP\n*STATIC, DIRECT\n0.25, 1.\n*TEMPERATURE\nN, 300.\n{PRINT}"
+        );
         assert_stresses(solve(&(model + &step)), &uniaxial(&[-0.0075, -0.015, -0.0225, -0.03]));
     }
 }
@@ -135,7 +141,10 @@ fn implicit_and_explicit_dynamics_reach_the_static_stress() {
 #[test]
 fn two_models_run_in_one_job() {
     let folder = Folder::new();
-    folder.write("soft.toml", "youngs_modulus = 70000\npoissons_ratio = 0.3\nyield_stress = 200\n[[isotropic]]\nlaw = 'linear'\nh = 1400");
+    folder.write(
+        "soft.toml",
+        "youngs_modulus = 70000\npoissons_ratio = 0.3\nyield_stress = 200\n[[isotropic]]\nlaw = 'linear'\nh = 1400",
+    );
     folder.neumat("train --material soft.toml --network reference --out my_alloy.safetensors").ok();
     let other = "@ABAQUS_NEUMAT_UMAT@MY_ALLOY";
     // Both elements have the same nodes, and are sheared.
@@ -162,10 +171,13 @@ fn a_frequency_step_after_yielding_is_elastic() {
         results.history("E I G E N V A L U E   O U T P U T", 1)[0]
     };
     let built_in = format!("*MATERIAL, NAME={DP1000}\n*USER MATERIAL, CONSTANTS=1\n1.\n*DEPVAR\n47");
-    let elastic = brick(DP1000).replace(&built_in, &format!("*MATERIAL, NAME=STEEL\n*ELASTIC\n{E}, {NU}")).replace(DP1000, "STEEL");
+    let elastic = brick(DP1000)
+        .replace(&built_in, &format!("*MATERIAL, NAME=STEEL\n*ELASTIC\n{E}, {NU}"))
+        .replace(DP1000, "STEEL");
     let expected = eigenvalue(elastic);
     for name in [DP1000, NATIVE] {
-        assert!((eigenvalue(brick(name)) / expected - 1.0).abs() < 1e-5, "{name}");
+        let found = eigenvalue(brick(name));
+        assert!((found / expected - 1.0).abs() < 1e-5, "{name}: {found}, not {expected}");
     }
 }
 
@@ -176,14 +188,18 @@ fn a_restart_that_lost_the_state_stops_the_job() {
         let job = Job::new(&folder.path("")).unwrap();
         job.run(&(brick(name) + &pull("", "*STATIC, DIRECT\n0.2, 1.\n*RESTART, WRITE"))).unwrap().finished().unwrap();
         std::fs::rename(folder.path("job.rout"), folder.path("job.rin")).unwrap();
-        assert_stops(job.run(&format!("*RESTART, READ\n*STEP\n*STATIC\n*BOUNDARY\n3, 2, 2, 0.031\n{PRINT}")).unwrap(), "*RESTART");
+        assert_stops(
+            job.run(&format!("*RESTART, READ\n*STEP\n*STATIC\n*BOUNDARY\n3, 2, 2, 0.031\n{PRINT}")).unwrap(),
+            "*RESTART",
+        );
     }
 }
 
 #[test]
 fn an_absurd_increment_is_cut_back() {
     for name in [DP1000, NATIVE] {
-        let results = solve(&format!("{}{RAMP}*STEP\n*STATIC\n1., 1., 1e-4, 1.\n{}{PRINT}", brick(name), stretch(&BRICK, 1.5)));
+        let results =
+            solve(&format!("{}{RAMP}*STEP\n*STATIC\n1., 1., 1e-4, 1.\n{}{PRINT}", brick(name), stretch(&BRICK, 1.5)));
         assert!(results.log.contains("requested by a material user routine"), "{}", results.log);
         let stress = *traces(&results.finished().unwrap()).last().unwrap();
         assert!(stress > 1200.0 && stress < 4000.0);
@@ -202,7 +218,8 @@ fn the_single_element_example_runs_with_every_family_and_engine() {
         let deck = include_str!("../../examples/single_element.inp").replace("@DP1000", model);
         solve(&deck.replace("CONSTANTS=1\n1.", constants)).finished().unwrap().history("stresses", 2)
     };
-    let [ours, reference, published] = ["@DP1000", "@DP1000-REFERENCE", "@DP1000-B"].map(|model| stresses(model, "CONSTANTS=1\n1."));
+    let [ours, reference, published] =
+        ["@DP1000", "@DP1000-REFERENCE", "@DP1000-B"].map(|model| stresses(model, "CONSTANTS=1\n1."));
     assert!(relative_difference(&ours, &reference) < 0.02 && relative_difference(&published, &reference) < 0.2);
     assert!(relative_difference(&stresses("@DP1000-B", "CONSTANTS=2\n1., 1."), &published) < 1e-5);
 }
@@ -218,8 +235,10 @@ fn one_and_two_threads_give_the_same_result() {
 #[test]
 #[ignore = "two jobs of 2,000 elements"]
 fn the_notched_plate_matches_the_reference_law() {
-    let [ours, reference] = ["dp1000", "dp1000-reference"].map(|model| Plate::default().run(model, &Folder::new().path(""), 1).unwrap());
-    let (difference, iterations) = (relative_difference(&ours.forces, &reference.forces), [&ours, &reference].map(|job| job.results.iterations));
+    let [ours, reference] =
+        ["dp1000", "dp1000-reference"].map(|model| Plate::default().run(model, &Folder::new().path(""), 1).unwrap());
+    let (difference, iterations) =
+        (relative_difference(&ours.forces, &reference.forces), [&ours, &reference].map(|job| job.results.iterations));
     println!("forces differ by {:.3}%, iterations {iterations:?}", 100.0 * difference);
     assert!(difference < 0.005 && iterations[0] * 100 <= iterations[1] * 105);
 }

@@ -13,7 +13,10 @@ fn the_demonstration_prints_errors_and_plots() {
     let folder = Folder::new();
     let report = folder.neumat("--json").json();
     let errors = report["errors"].as_array().unwrap();
-    assert!(errors.len() == 3 && errors.iter().all(|row| row["dp1000"].as_f64().unwrap() < row["dp1000-b"].as_f64().unwrap()));
+    assert!(
+        errors.len() == 3
+            && errors.iter().all(|row| row["dp1000"].as_f64().unwrap() < row["dp1000-b"].as_f64().unwrap())
+    );
     assert!(folder.read("out/hysteresis.svg").contains("increment network B"));
 }
 
@@ -53,7 +56,12 @@ fn info_and_deck_tell_the_number_of_state_variables() {
     let info = folder.neumat("info dp1000 --json").json();
     assert!(info["nstatv"] == 47 && info["seen"]["least_hardening_modulus"].is_number());
     assert!(folder.neumat("deck dp1000 --host calculix").ok().contains("NAME=@ABAQUS_NEUMAT_UMAT@DP1000\n"));
-    assert!(folder.neumat("deck dp1000-b --host abaqus").ok().contains("NAME=DP1000-B\n*USER MATERIAL, CONSTANTS=1\n1.\n*DEPVAR\n19\n"));
+    assert!(
+        folder
+            .neumat("deck dp1000-b --host abaqus")
+            .ok()
+            .contains("NAME=DP1000-B\n*USER MATERIAL, CONSTANTS=1\n1.\n*DEPVAR\n19\n")
+    );
     folder.write("a,b.safetensors", neumat::model::EMBEDDED[0].1);
     folder.neumat("deck a,b.safetensors --host abaqus").fails(1, &["Rename"]);
 }
@@ -73,7 +81,8 @@ fn a_wrong_call_is_2_and_a_failed_run_is_1() {
 #[test]
 fn a_material_file_may_have_any_encoding_and_no_misspelt_key() {
     let (folder, text) = (Folder::new(), neumat::teacher::BUILT_IN[0].1);
-    let wide: Vec<u8> = format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let wide: Vec<u8> =
+        format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect();
     folder.write("wide.toml", wide);
     let drive = |model: &str| folder.neumat(&format!("drive --path shear --cycles 1 --model {model}"));
     assert_eq!(drive("wide.toml").ok(), drive("dp1000-reference").ok());

@@ -50,7 +50,8 @@ pub fn uniaxial(strains: &[f64]) -> Vec<f64> {
         let sign = (E * (strain - plastic) - back - linear * plastic).signum();
         let back_after = |dp: f64| sign * saturation + (back - sign * saturation) * (-gamma * dp).exp();
         let excess = |dp: f64| sign * (E * strain - (E + linear) * (plastic + sign * dp) - back_after(dp)) - YIELD;
-        let dp = (1..60).fold(0.0, |dp, bit| if excess(dp + 0.5_f64.powi(bit)) > 0.0 { dp + 0.5_f64.powi(bit) } else { dp });
+        let dp =
+            (1..60).fold(0.0, |dp, bit| if excess(dp + 0.5_f64.powi(bit)) > 0.0 { dp + 0.5_f64.powi(bit) } else { dp });
         (back, plastic) = (back_after(dp), plastic + sign * dp);
         E * (strain - plastic)
     };
@@ -118,7 +119,8 @@ impl Point {
 
     pub fn after_on(&self, material: &Material, engine: Engine, increment: Strain) -> Self {
         let (mut next, options) = (self.clone(), Options { engine, unit: 1.0 });
-        next.dissipation = material.update(options, &increment, &mut next.stress, &mut next.state, &mut next.tangent).unwrap();
+        next.dissipation =
+            material.update(options, &increment, &mut next.stress, &mut next.state, &mut next.tangent).unwrap();
         next
     }
 

@@ -8,7 +8,8 @@ use neumat::{Model, teacher};
 
 /// Runs `neumat fit` on files of the shared data, and leaves `steel.safetensors` in the folder.
 fn fit_shared(folder: &Folder, tests: &[String], held_out: &[String], flags: &str) -> Option<serde_json::Value> {
-    let mut command = folder.command(env!("CARGO_BIN_EXE_neumat"), &format!("fit --json --out steel.safetensors {flags}"));
+    let mut command =
+        folder.command(env!("CARGO_BIN_EXE_neumat"), &format!("fit --json --out steel.safetensors {flags}"));
     for test in tests {
         command.arg(shared(test)?);
     }
@@ -31,13 +32,19 @@ fn a_fit_writes_its_files_and_never_sees_the_held_out_test() {
     folder.write("<b>&x.csv", Programme::strain("", [0.6, -0.6]).csv("yield-plateau").unwrap());
     let report = folder.neumat("fit fitted.csv --holdout <b>&x.csv --out a.safetensors --baseline vc.safetensors --baseline-deck vc.inp --json").json();
     folder.neumat("fit fitted.csv --out b.safetensors").ok();
-    assert!(std::fs::read(folder.path("a.safetensors")).unwrap() == std::fs::read(folder.path("b.safetensors")).unwrap());
+    assert!(
+        std::fs::read(folder.path("a.safetensors")).unwrap() == std::fs::read(folder.path("b.safetensors")).unwrap()
+    );
     assert!((report["youngs_modulus"].as_f64().unwrap() / 2e5 - 1.0).abs() < 0.01);
     assert!((report["yield_stress"].as_f64().unwrap() / 250.0 - 1.0).abs() < 0.05);
 
     let page = folder.read("a.html");
     assert!(page.contains("&lt;b&gt;&amp;x.csv") && !page.contains("<b>&x") && !page.contains("src="));
-    assert!(["held out", "no better", "A single test", "@ABAQUS_NEUMAT_UMAT@A\n", "<svg"].iter().all(|words| page.contains(words)));
+    assert!(
+        ["held out", "no better", "A single test", "@ABAQUS_NEUMAT_UMAT@A\n", "<svg"]
+            .iter()
+            .all(|words| page.contains(words))
+    );
     assert!(folder.read("vc.inp").contains("*PLASTIC, HARDENING=COMBINED"));
     assert_eq!(Model::read(&folder.path("vc.safetensors")).unwrap().material.family(), "hardening");
 }
@@ -89,21 +96,40 @@ fn a_measured_model_runs_the_plate_and_stays_bounded_far_beyond_its_data() {
     let forces = |plate: Plate| plate.run(file.to_str().unwrap(), &folder.path("job"), 1).unwrap().forces;
     let (usual, net_section) = (largest(&forces(Plate::default())), 15.0);
     let extreme = largest(&forces(Plate { amplitude: 10.0 * seen / yield_strain, increments: 800, ..Plate::coarse() }));
-    println!("net stress {:.0} MPa, and {:.0} MPa at a mean strain of {:.2}", usual / net_section, extreme / net_section, 10.0 * seen);
+    println!(
+        "net stress {:.0} MPa, and {:.0} MPa at a mean strain of {:.2}",
+        usual / net_section,
+        extreme / net_section,
+        10.0 * seen
+    );
     assert!((300.0..700.0).contains(&(usual / net_section)) && (500.0..2500.0).contains(&(extreme / net_section)));
 }
 
 fn learns(name: &str) {
     let (fitted, held_out) = programmes(name);
-    let [tests, held_out] = [fitted, held_out].map(|set| set.iter().map(|test| test.coupon(name).unwrap()).collect::<Vec<_>>());
-    let outcome = Outcome::new(fit::fit(&tests, Choices::default(), &|line| println!("{line}")).unwrap(), tests, held_out, "", 1).unwrap();
+    let [tests, held_out] =
+        [fitted, held_out].map(|set| set.iter().map(|test| test.coupon(name).unwrap()).collect::<Vec<_>>());
+    let outcome =
+        Outcome::new(fit::fit(&tests, Choices::default(), &|line| println!("{line}")).unwrap(), tests, held_out, "", 1)
+            .unwrap();
     for result in &outcome.results {
-        println!("{name}, {}: {:.3}% against {:.3}%", result.test.name, 100.0 * result.network.error, 100.0 * result.baseline.error);
+        println!(
+            "{name}, {}: {:.3}% against {:.3}%",
+            result.test.name,
+            100.0 * result.network.error,
+            100.0 * result.baseline.error
+        );
     }
     let [ours, baseline] = outcome.errors(true).unwrap();
-    let strain = |driver| unseen_ratcheting(name).run(driver).map_or(f64::NAN, |records| records[records.len() - 41].strain.0[0]);
+    let strain = |driver| {
+        unseen_ratcheting(name).run(driver).map_or(f64::NAN, |records| records[records.len() - 41].strain.0[0])
+    };
     let strains = [&teacher::open(name).unwrap().into(), &outcome.network, &outcome.baseline].map(strain);
-    println!("{name}: held out {:.3}% against {:.3}%; ratcheting of teacher, network and baseline {strains:.5?}", 100.0 * ours, 100.0 * baseline);
+    println!(
+        "{name}: held out {:.3}% against {:.3}%; ratcheting of teacher, network and baseline {strains:.5?}",
+        100.0 * ours,
+        100.0 * baseline
+    );
     assert!(ours <= 0.1 * baseline && (strains[1] / strains[0] - 1.0).abs() <= 0.1);
 }
 

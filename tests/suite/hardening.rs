@@ -32,7 +32,11 @@ fn dp1000_is_within_one_percent_on_random_paths() {
     let one = |index: usize| {
         let rng = &mut random(77, "unseen paths", index);
         let (amplitude, step) = (log_uniform(rng, 0.015, 0.15), log_uniform(rng, 5e-4, 0.03));
-        error(&if index.is_multiple_of(2) { smooth(rng, 300, amplitude, step) } else { legs(rng, 300, amplitude, step, 0.01) })
+        error(&if index.is_multiple_of(2) {
+            smooth(rng, 300, amplitude, step)
+        } else {
+            legs(rng, 300, amplitude, step, 0.01)
+        })
     };
     let worst = largest(&(0..60).map(one).collect::<Vec<_>>());
     println!("random paths: {:.3}%", 100.0 * worst);
@@ -44,7 +48,8 @@ fn any_weights_obey_the_physics() {
     for (index, material) in networks(60) {
         let (mut point, mut plastic_steps) = (Point::virgin(&material), 0);
         for increment in random_increments(&mut random(3, "physics", index), 300, 0.03) {
-            let (trial, next) = (point.stress + material.elasticity().stress(increment), point.after(&material, increment));
+            let (trial, next) =
+                (point.stress + material.elasticity().stress(increment), point.after(&material, increment));
             if point.overstress(&material, trial) < 0.0 {
                 assert_eq!((next.stress, &next.state, next.dissipation), (trial, &point.state, 0.0));
             } else {
@@ -81,18 +86,28 @@ fn rotating_the_input_rotates_the_output() {
 #[test]
 fn the_engines_agree() {
     for (index, material) in networks(5) {
-        assert_agreement(&material, (&material, Engine::Candle), &random_increments(&mut random(5, "engines", index), 30, 0.015));
+        assert_agreement(
+            &material,
+            (&material, Engine::Candle),
+            &random_increments(&mut random(5, "engines", index), 30, 0.015),
+        );
     }
 }
 
 #[test]
 fn every_instruction_set_agrees_with_the_portable_one() {
-    let materials = || networks(4).map(|(_, material)| material).chain(["dp1000-reference", "dp1000-b", "dp1000-plus"].map(embedded));
+    let materials = || {
+        networks(4).map(|(_, material)| material).chain(["dp1000-reference", "dp1000-b", "dp1000-plus"].map(embedded))
+    };
     for isa in Isa::available() {
         for (index, (mut portable, mut other)) in materials().zip(materials()).enumerate() {
             portable.set_isa(Isa::available()[0]);
             other.set_isa(isa);
-            assert_agreement(&portable, (&other, Engine::Simd), &random_increments(&mut random(6, "isa", index), 100, 0.01));
+            assert_agreement(
+                &portable,
+                (&other, Engine::Simd),
+                &random_increments(&mut random(6, "isa", index), 100, 0.01),
+            );
         }
     }
 }
@@ -140,7 +155,9 @@ fn the_stress_is_continuous_in_the_increment() {
 #[test]
 fn a_batch_equals_its_points_and_keeps_a_refused_one() {
     const COUNT: usize = 21;
-    for (isa, (index, mut material)) in Isa::available().into_iter().flat_map(|isa| networks(3).map(move |network| (isa, network))) {
+    for (isa, (index, mut material)) in
+        Isa::available().into_iter().flat_map(|isa| networks(3).map(move |network| (isa, network)))
+    {
         material.set_isa(isa);
         let (rng, size) = (&mut random(10, "batch", index), material.state_size());
         let mut points = vec![Point::virgin(&material); COUNT];

@@ -12,7 +12,12 @@ fn library(extension: &str) -> PathBuf {
 fn compile(folder: Folder, compiler: &str, flags: &str, sources: &[&str], extension: &str) -> Folder {
     let mut command = folder.command(compiler, flags);
     command.args(["-O1", "-I.", "-o", "program", "-I"]).arg(root().join("include"));
-    run(command.args(sources.iter().map(|source| root().join(source))).arg(library(extension)).args(["-lm", "-ldl", "-lpthread"])).ok();
+    run(command.args(sources.iter().map(|source| root().join(source))).arg(library(extension)).args([
+        "-lm",
+        "-ldl",
+        "-lpthread",
+    ]))
+    .ok();
     folder
 }
 
@@ -27,7 +32,8 @@ fn execute(folder: &Folder, arguments: &str) -> Ran {
 #[test]
 fn the_c_and_fortran_examples_give_the_closed_form() {
     let in_c = compile(Folder::new(), "cc", "-Wall -Wextra -Werror", &["examples/tensile.c"], "so");
-    let in_fortran = compile(Folder::new(), "gfortran", "-std=f2018", &["fortran_shim/neumat.f90", "examples/tensile.f90"], "so");
+    let in_fortran =
+        compile(Folder::new(), "gfortran", "-std=f2018", &["fortran_shim/neumat.f90", "examples/tensile.f90"], "so");
     for output in [&in_c, &in_fortran].map(|folder| execute(folder, "").ok()) {
         let stress: f64 = output.split_whitespace().last().unwrap().parse().unwrap();
         assert!((stress / uniaxial(&[0.03])[0] - 1.0).abs() < 2e-3 && output.contains("accumulated plastic strain"));
@@ -51,7 +57,10 @@ fn umat_and_vumat_equal_the_constrained_solid_in_every_stress_state() {
             for line in output.lines() {
                 let differences = line.split_whitespace().skip(1).map(|word| word.parse::<f64>().unwrap());
                 let tolerances = [1e-8, 1e-8, explicit_tolerance, 1e-8, explicit_tolerance];
-                assert!(differences.zip(tolerances).all(|(difference, tolerance)| difference < tolerance), "{model}: {line}");
+                assert!(
+                    differences.zip(tolerances).all(|(difference, tolerance)| difference < tolerance),
+                    "{model}: {line}"
+                );
             }
         }
     }
@@ -88,7 +97,10 @@ fn valgrind_finds_no_error_and_no_growth() {
 fn a_wrong_deck_stops_the_job_with_one_message() {
     let (host, bytes) = (host(), Model::embedded("dp1000").unwrap().to_bytes());
     host.write("cut.safetensors", &bytes[..bytes.len() - 9]);
-    host.write("future.safetensors", crate::model_file::replaced(&bytes, r#""format_version":"1""#, r#""format_version":"7""#));
+    host.write(
+        "future.safetensors",
+        crate::model_file::replaced(&bytes, r#""format_version":"1""#, r#""format_version":"7""#),
+    );
     let cases: [(&str, &[&str]); 7] = [
         ("unobtainium 47 1 1", &["unobtainium.safetensors", "NEUMAT_PATH", "dp1000-reference"]),
         ("cut 47 1 1", &["cut.safetensors", "damaged"]),
@@ -108,14 +120,21 @@ fn a_wrong_deck_stops_the_job_with_one_message() {
 #[test]
 fn the_library_exports_its_documented_symbols_and_holds_no_tools() {
     let symbols = |flags: &str| run(Folder::new().command("nm", flags).arg(library("so"))).ok();
-    let (exported, manual) = (symbols("-D --defined-only -j"), std::fs::read_to_string(root().join("docs/interface.md")).unwrap());
-    assert!(["umat_", "umat", "UMAT", "NATIVE", "neumat_vumat"].iter().all(|name| exported.lines().any(|line| line == *name)));
+    let (exported, manual) =
+        (symbols("-D --defined-only -j"), std::fs::read_to_string(root().join("docs/interface.md")).unwrap());
+    assert!(
+        ["umat_", "umat", "UMAT", "NATIVE", "neumat_vumat"]
+            .iter()
+            .all(|name| exported.lines().any(|line| line == *name))
+    );
     for name in exported.lines() {
         assert!(manual.contains(&format!("`{name}`")), "{name} is not documented");
     }
     let all = symbols("-C -j");
     assert!(all.contains("neumat::material"));
-    for tool in ["clap_builder::", "plotters::", "calamine::", "neumat::cli", "neumat::train", "neumat::fit", "neumat::learn"] {
+    for tool in
+        ["clap_builder::", "plotters::", "calamine::", "neumat::cli", "neumat::train", "neumat::fit", "neumat::learn"]
+    {
         assert!(!all.contains(tool), "{tool} is in the solver library");
     }
 }

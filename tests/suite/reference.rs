@@ -89,11 +89,13 @@ fn the_teachers_do_what_chaboche_cannot() {
 
     // A large cycle leaves the small ones after it harder for good.
     let small = [0.004, -0.004].repeat(200);
-    let (fresh, after_large) = (stresses("memory-surface", &small), stresses("memory-surface", &[&[0.02, -0.02], &small[..]].concat()));
+    let (fresh, after_large) =
+        (stresses("memory-surface", &small), stresses("memory-surface", &[&[0.02, -0.02], &small[..]].concat()));
     assert!(after_large[400] > fresh[398] + 100.0);
 
     // Far below saturation, Ohno and Wang's back stresses hardly recover.
     let material = law("[[kinematic]]\nc = 3000\ngamma = 25\nohno_wang = 4");
-    let end = (0..100).fold(Point::virgin(&material), |point, _| point.after(&material, Strain([0., 0., 0., 2e-4, 0., 0.])));
+    let end =
+        (0..100).fold(Point::virgin(&material), |point, _| point.after(&material, Strain([0., 0., 0., 2e-4, 0., 0.])));
     assert!((end.state[10] * 3.0_f64.sqrt() / (3000.0 * end.state[0]) - 1.0).abs() < 1e-3);
 }

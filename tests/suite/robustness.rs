@@ -10,8 +10,22 @@ use std::cell::Cell;
 use std::ptr::null_mut;
 
 const SHAPES: [[i32; 2]; 5] = [[3, 3], [3, 1], [2, 1], [1, 1], [1, 0]];
-const HOSTILE: [f64; 14] =
-    [f64::NAN, f64::INFINITY, -f64::INFINITY, f64::MAX, -1e200, 1e100, 1e17, -1e9, 1e4, -900.0, 0.9, -1.0, 5e-324, -1e-310];
+const HOSTILE: [f64; 14] = [
+    f64::NAN,
+    f64::INFINITY,
+    -f64::INFINITY,
+    f64::MAX,
+    -1e200,
+    1e100,
+    1e17,
+    -1e9,
+    1e4,
+    -900.0,
+    0.9,
+    -1.0,
+    5e-324,
+    -1e-310,
+];
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
@@ -55,7 +69,9 @@ fn hostile_calls(name: &str, count: usize) {
             6 | 7 => state[rng.random_range(0..size)] = value,
             _ => {}
         }
-        let bits = |stress: &[f64], state: &[f64]| stress.iter().chain(state).fold(0, |hash: u64, value| hash.rotate_left(7) ^ value.to_bits());
+        let bits = |stress: &[f64], state: &[f64]| {
+            stress.iter().chain(state).fold(0, |hash: u64, value| hash.rotate_left(7) ^ value.to_bits())
+        };
         let before = bits(&stress, &state);
         umat.call(&increment, &mut stress, &mut state, &mut outputs);
         let scalars = [outputs.elastic_energy, outputs.dissipated, outputs.pnewdt];
@@ -79,15 +95,19 @@ fn hostile_calls_give_no_crash_and_no_nan() {
 #[test]
 #[ignore = "ten million calls"]
 fn ten_million_hostile_calls_give_no_crash_and_no_nan() {
-    for (name, count) in [("dp1000", 7_000_000), ("dp1000-reference", 2_800_000), ("dp1000-b", 100_000), ("dp1000-plus", 100_000)] {
+    for (name, count) in
+        [("dp1000", 7_000_000), ("dp1000-reference", 2_800_000), ("dp1000-b", 100_000), ("dp1000-plus", 100_000)]
+    {
         hostile_calls(name, count);
     }
 }
 
 #[test]
 fn what_the_fuzzers_found_stays_mended() {
-    let inputs = ["seeds", "found"].map(|folder| root().join("tests/fuzz").join(folder).read_dir().into_iter().flatten());
-    let inputs: Vec<_> = inputs.into_iter().flatten().map(|file| std::fs::read(file.unwrap().path()).unwrap()).collect();
+    let inputs =
+        ["seeds", "found"].map(|folder| root().join("tests/fuzz").join(folder).read_dir().into_iter().flatten());
+    let inputs: Vec<_> =
+        inputs.into_iter().flatten().map(|file| std::fs::read(file.unwrap().path()).unwrap()).collect();
     assert!(!inputs.is_empty());
     for bytes in inputs {
         crate::readers::model_file(&bytes);
@@ -103,7 +123,8 @@ fn sixteen_threads_racing_on_first_use_agree_bit_for_bit() {
     let work = |thread: usize| {
         let mut ends = [([0.0; 6], [0.0; 47], Outputs::default()); 3];
         barrier.wait();
-        for (increment, k) in increments.iter().flat_map(|increment| (0..3).map(move |k| (increment, (k + thread) % 3))) {
+        for (increment, k) in increments.iter().flat_map(|increment| (0..3).map(move |k| (increment, (k + thread) % 3)))
+        {
             let (stress, state, outputs) = &mut ends[k];
             Umat::new(names[k]).call(&increment.0, stress, state, outputs);
         }
@@ -132,12 +153,25 @@ fn nothing_is_allocated_after_the_first_call() {
         let loaded = ALLOCATIONS.get();
         for umat in &umats {
             let (mut stress, mut state) = ([0.0; 6], [0.0; 47]);
-            increments.iter().for_each(|increment| umat.call(&increment.0, &mut stress, &mut state, &mut Outputs::default()));
+            increments
+                .iter()
+                .for_each(|increment| umat.call(&increment.0, &mut stress, &mut state, &mut Outputs::default()));
         }
         // SAFETY: the model is open, and the arrays hold 96 points.
         unsafe {
             let (stresses, states) = (stresses.as_mut_ptr(), states.as_mut_ptr());
-            let code = neumat_update_batch(model, 96, 3, 3, flat.as_ptr(), stresses, states, null_mut(), null_mut(), null_mut());
+            let code = neumat_update_batch(
+                model,
+                96,
+                3,
+                3,
+                flat.as_ptr(),
+                stresses,
+                states,
+                null_mut(),
+                null_mut(),
+                null_mut(),
+            );
             assert_eq!(code, NEUMAT_RETRY);
             neumat_close(model);
         }

@@ -28,7 +28,8 @@ fn read(bytes: impl AsRef<[u8]>, reading: &Reading) -> anyhow::Result<Coupon> {
 #[track_caller]
 fn assert_same(bytes: impl AsRef<[u8]>, reading: &Reading, expected: &Coupon) -> Coupon {
     let found = read(bytes, reading).unwrap();
-    let values = |test: &Coupon| test.samples.iter().flat_map(|s| [2e5 * s.strain.0[0], s.stress.0[0]]).collect::<Vec<_>>();
+    let values =
+        |test: &Coupon| test.samples.iter().flat_map(|s| [2e5 * s.strain.0[0], s.stress.0[0]]).collect::<Vec<_>>();
     assert!(distance(&values(&found), &values(expected)) < 0.01, "{:?}", found.notes);
     found
 }
@@ -51,7 +52,9 @@ fn every_spelling_gives_the_clean_result() {
         clean.replace(',', ";").replace('.', ","),
         format!("Cyclic test 7, bar B\nOperator:,night shift\n\n{}", clean.replace('\n', "\n\n")),
         text("Time,Axial Strain,,Stress\n(s),(%),,(GPa)", &rows, |e, s| format!("1,{:.7},,{:.9}", 100.0 * e, s / 1e3)),
-        text("\"Stress (ksi)\",\"Strain (microstrain)\"", &rows, |e, s| format!("\"{:.6}\",\"{:.4}\"", s / 6.894_757_293, 1e6 * e)),
+        text("\"Stress (ksi)\",\"Strain (microstrain)\"", &rows, |e, s| {
+            format!("\"{:.6}\",\"{:.4}\"", s / 6.894_757_293, 1e6 * e)
+        }),
         text("eps [-],sigma [Pa]", &rows, |e, s| format!("{e:.9e},{:.9E}", 1e6 * s)),
         text("strain,stress", &rows, |e, s| [&*format!("{e:.9},{s:.6}"); 3].join("\n")),
     ];
@@ -70,14 +73,24 @@ fn flags_name_columns_and_convert_force_and_engineering_values() {
     let file = text("ch1,ch2", &rows, |e, s| format!("{:.9},{:.9}", 50.0 * s / e.exp() / 1e3, e.exp_m1()));
     assert_refused(&file, &["--strain"]);
     let force_unit = Unit::parse("kN");
-    let reading = Reading { strain: name("2"), force: name("ch1"), area: Some(50.0), force_unit, engineering: true, ..Reading::default() };
+    let reading = Reading {
+        strain: name("2"),
+        force: name("ch1"),
+        area: Some(50.0),
+        force_unit,
+        engineering: true,
+        ..Reading::default()
+    };
     assert_same(&file, &reading, &expected);
 }
 
 #[test]
 fn what_is_ambiguous_or_implausible_is_refused_with_its_cure() {
     let rows = rows();
-    assert_refused(text("strain,stress", &rows, |e, s| format!("{},{s}", 100.0 * e)), &["line", "--strain-unit percent"]);
+    assert_refused(
+        text("strain,stress", &rows, |e, s| format!("{},{s}", 100.0 * e)),
+        &["line", "--strain-unit percent"],
+    );
     assert_refused(text("strain,stress", &rows, |e, s| format!("{e},{}", 1e6 * s)), &["line", "--stress-unit pa"]);
     assert_refused(text("strain 1,strain 2,stress", &rows, |e, s| format!("{e},{},{s}", 1.1 * e)), &["--strain"]);
     assert_refused(text("strain,force (kN)", &rows, |e, s| format!("{e},{s}")), &["--area"]);
@@ -89,11 +102,9 @@ fn what_is_ambiguous_or_implausible_is_refused_with_its_cure() {
 fn a_tail_is_cut_off_with_a_warning() {
     let (rows, plain) = (rows(), Reading::default());
     let (expected, [strain, stress]) = (read(clean(&rows), &plain).unwrap(), rows[rows.len() - 1]);
-    let tails: [&dyn Fn(f64) -> [f64; 2]; 3] = [
-        &|k| [strain, stress + 3.0 * k],
-        &|k| [1e-5 * k, stress + k],
-        &|k| [strain + 5e-4 * k, stress * 0.7_f64.powf(k)],
-    ];
+    let tails: [&dyn Fn(f64) -> [f64; 2]; 3] = [&|k| [strain, stress + 3.0 * k], &|k| [1e-5 * k, stress + k], &|k| {
+        [strain + 5e-4 * k, stress * 0.7_f64.powf(k)]
+    }];
     for tail in tails {
         let longer: Vec<_> = rows.iter().copied().chain((1..=20).map(|k| tail(k.into()))).collect();
         assert!(assert_same(clean(&longer), &plain, &expected).notes.iter().any(|note| note.contains("cut off")));

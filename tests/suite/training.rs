@@ -44,7 +44,8 @@ fn the_train_program_is_repeatable_and_accurate_with_no_argument() {
     let folder = Folder::new();
     let report = run(&mut folder.command(env!("CARGO_BIN_EXE_train"), "--json")).json();
     assert!(report["largest_validation_error"].as_f64().unwrap() < 0.005);
-    run(folder.command(env!("CARGO_BIN_EXE_neumat"), "train --out again.safetensors").env("RAYON_NUM_THREADS", "1")).ok();
+    run(folder.command(env!("CARGO_BIN_EXE_neumat"), "train --out again.safetensors").env("RAYON_NUM_THREADS", "1"))
+        .ok();
     let bytes = |name: &str| std::fs::read(folder.path(name)).unwrap();
     assert!(bytes("out/dp1000-hardening.safetensors") == bytes("again.safetensors"));
 }

@@ -57,10 +57,12 @@ fn the_elastic_constants_come_back_in_every_stress_state() {
 fn the_tangent_is_stored_by_columns_and_condensed() {
     for shape in [[3, 3], [3, 1], [2, 1], [1, 1], [1, 0]] {
         let (umat, count) = (Umat { shape, ..Umat::new("DP1000") }, (shape[0] + shape[1]) as usize);
-        let (start, increment) = (Site::virgin().after(&umat, [0.03, 0.0, 0.0, 0.0, 0.0, 0.0]), [4e-3, -9e-3, 3e-3, 0.02, 0.0, 5e-3]);
+        let (start, increment) =
+            (Site::virgin().after(&umat, [0.03, 0.0, 0.0, 0.0, 0.0, 0.0]), [4e-3, -9e-3, 3e-3, 0.02, 0.0, 5e-3]);
         let tangent = start.after(&umat, increment).outputs.tangent;
         for j in 0..count {
-            let nudged = |by: f64| start.after(&umat, std::array::from_fn(|i| increment[i] + if i == j { by } else { 0.0 }));
+            let nudged =
+                |by: f64| start.after(&umat, std::array::from_fn(|i| increment[i] + if i == j { by } else { 0.0 }));
             let column = (Stress(nudged(1e-6).stress) - Stress(nudged(-1e-6).stress)) * 5e5;
             assert!(distance(&column.0[..count], &tangent[count * j..][..count]) < 1e-5 * E, "{shape:?}");
         }
@@ -141,7 +143,9 @@ fn the_energies_add_up_to_the_work_of_a_closed_cycle() {
 
 #[test]
 fn a_bad_increment_changes_nothing_and_asks_for_a_smaller_step() {
-    for (name, pnewdt, asked) in [("DP1000", 1e36, 0.25), ("DP1000", 0.1, 0.1), ("@ABAQUS_NEUMAT_UMAT@DP1000", -1.0, 0.25)] {
+    for (name, pnewdt, asked) in
+        [("DP1000", 1e36, 0.25), ("DP1000", 0.1, 0.1), ("@ABAQUS_NEUMAT_UMAT@DP1000", -1.0, 0.25)]
+    {
         let (umat, mut start) = (Umat::new(name), Site::virgin());
         start.outputs.pnewdt = pnewdt;
         start = start.after(&umat, SHEAR);

@@ -28,6 +28,24 @@ pub trait Lanes: Real + Send + Sync {
     fn run<K: Kernel>(kernel: K) -> K::Output;
 }
 
+/// A quotient or a root, kept in a register of its own.
+///
+/// The compiler would otherwise pack it into a vector whose spare lane divides by zero, and some hosts trap that.
+#[inline(always)]
+pub(super) fn unpacked(mut value: f64) -> f64 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(xmm_reg) value, options(pure, nomem, nostack, preserves_flags));
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!("/* {0:d} */", inout(vreg) value, options(pure, nomem, nostack, preserves_flags));
+    }
+    value
+}
+
 /// Work that is compiled once for each instruction set.
 pub trait Kernel {
     /// The result.
