@@ -33,6 +33,12 @@ impl<L: Lanes> Dual<L> {
         }
     }
 
+    /// The result `value` of a function of `self`, given its derivative.
+    #[inline(always)]
+    fn through(self, value: f64, derivative: f64) -> Self {
+        Self::chain(value, derivative, self, 0.0, 0.0.into())
+    }
+
     #[inline(always)]
     fn pick(first: bool, a: Self, b: Self) -> Self {
         let Self { value, slope, .. } = if first { a } else { b };
@@ -104,9 +110,18 @@ impl<L: Lanes> Real for Dual<L> {
         result
     }
     #[inline(always)]
+    fn square(self) -> Self {
+        self.through(self.value * self.value, self.value + self.value)
+    }
+    #[inline(always)]
+    fn inverse(self) -> Self {
+        let value = self.value.inverse();
+        self.through(value, -value * value)
+    }
+    #[inline(always)]
     fn sqrt(self) -> Self {
         let value = Real::sqrt(self.value);
-        if self.varies { Self::variable(value, self.slope.times(unpacked(0.5 / value))) } else { value.into() }
+        self.through(value, unpacked(0.5 / value))
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {

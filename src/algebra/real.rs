@@ -24,6 +24,12 @@ pub trait Real:
         self * Self::from(factor)
     }
 
+    /// `self²`.
+    #[inline(always)]
+    fn square(self) -> Self {
+        self * self
+    }
+
     /// `max(self, bound)`.
     #[inline(always)]
     fn at_least(self, bound: f64) -> Self {

@@ -131,12 +131,11 @@ pub fn fit(tests: &[Coupon], choices: Choices, progress: &(dyn Fn(&str) + Sync))
     let strain = series.iter().map(Series::largest_strain).fold(0.0, f64::max);
     let search = selection::Search { laws: &laws, constants: &start, series: &series, strain, seed: choices.seed };
     let chosen = search.run(tests.iter().any(is_non_proportional), progress);
-    let network =
-        chosen.space.material(&chosen.theta, learn::longest_substep(&chosen.space, &chosen.theta, strain)?)?;
+    let network = learn::with_longest_steps(&chosen.space, &chosen.theta, strain)?;
     Ok(Fit {
         seen: learn::coverage(&network, &series)?,
         network,
-        baseline: laws.material(&constants, learn::longest_substep(&laws, &constants, strain)?)?,
+        baseline: learn::with_longest_steps(&laws, &constants, strain)?,
         constants: VoceChaboche::new(&laws, &constants),
         inputs: chosen.space.inputs,
         penalty: chosen.penalty,

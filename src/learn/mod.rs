@@ -8,4 +8,4 @@ mod substep;
 pub use least_squares::Problem;
 pub use series::{Row, Series};
 pub use space::{Inputs, Space, index};
-pub use substep::{coverage, longest_substep};
+pub use substep::{coverage, with_longest_steps};

@@ -82,7 +82,7 @@ pub struct Space {
 impl Space {
     /// The space of plain Voce-Chaboche laws, whose `θ` has no neurons.
     pub fn constants(poissons_ratio: f64, substep: f64) -> Self {
-        let settings = Settings { input_scale: [1.0; INPUTS], substep, softening_limit: 1e12 };
+        let settings = Settings { input_scale: [1.0; INPUTS], substep, short_step: 1e-12, softening_limit: 1e12 };
         let (inputs, pinned) = (Inputs::default(), Vec::new());
         Self { poissons_ratio, inputs, settings, output_scale: [0.0; OUTPUTS], pinned, least_targets: LEAST_TARGETS }
     }
@@ -148,12 +148,17 @@ impl Space {
         ([theta[index::YOUNGS_MODULUS].exp(), yield_stress], parameters)
     }
 
-    /// The material, with this longest substep.
-    pub fn material(&self, theta: &[f64], substep: f64) -> Result<Material> {
+    /// The material, with this longest substep and this longest short step.
+    pub fn material(&self, theta: &[f64], substep: f64, short_step: f64) -> Result<Material> {
         let ([youngs_modulus, yield_stress], parameters) = self.parameters(theta);
         Elasticity::new(youngs_modulus, self.poissons_ratio)
             .and_then(|elasticity| {
-                HardeningNetwork::material(elasticity, yield_stress, parameters, Settings { substep, ..self.settings })
+                HardeningNetwork::material(
+                    elasticity,
+                    yield_stress,
+                    parameters,
+                    Settings { substep, short_step, ..self.settings },
+                )
             })
             .map_err(|cause| anyhow::anyhow!("the fit ended at an unusable material: {cause}"))
     }

@@ -12,11 +12,13 @@ use anyhow::Result;
 /// The stress error that the size of a host's steps may cause.
 const TOLERANCE: f64 = 0.003;
 
-/// The longest substep for which large steps on random paths, up to `strain`, stay within 0.3% of tiny ones.
-pub fn longest_substep(space: &Space, theta: &[f64], strain: f64) -> Result<f64> {
-    let yield_strain = teacher::yield_strain(&space.material(theta, space.settings.substep)?);
+/// The material with the longest substep, and then the longest short step, for which steps of any size on random paths
+/// up to `strain` stay within 0.3% of tiny ones.
+pub fn with_longest_steps(space: &Space, theta: &[f64], strain: f64) -> Result<Material> {
+    let never = space.settings.short_step;
+    let yield_strain = teacher::yield_strain(&space.material(theta, space.settings.substep, never)?);
     let shortest = 0.02 * yield_strain;
-    let fine = space.material(theta, shortest / 2.0)?;
+    let fine = space.material(theta, shortest / 2.0, never)?;
     let mut probes = Vec::new();
     for index in 0..12 {
         let rng = &mut random(0, "substep", index);
@@ -25,19 +27,19 @@ pub fn longest_substep(space: &Space, theta: &[f64], strain: f64) -> Result<f64>
         let strains = legs(rng, 60, amplitude, step, yield_strain);
         probes.push((teacher::one_step(&fine, &strains)?, strains));
     }
-    let mut substep = 0.6 * yield_strain;
-    while substep > shortest {
-        let material = space.material(theta, substep)?;
-        let is_close = |(reference, strains): &(Vec<_>, Vec<_>)| {
-            teacher::one_step(&material, strains)
-                .is_ok_and(|stresses| teacher::largest_error(&stresses, reference) <= TOLERANCE)
+    let is_close = |substep: f64, short_step: f64| {
+        let error = |(reference, strains): &(Vec<_>, Vec<_>)| {
+            let stresses = teacher::one_step(&space.material(theta, substep, short_step).ok()?, strains).ok()?;
+            Some(teacher::largest_error(&stresses, reference))
         };
-        if probes.iter().all(is_close) {
-            break;
-        }
-        substep *= 0.85;
-    }
-    Ok(substep)
+        probes.iter().all(|probe| error(probe).is_some_and(|error| error <= TOLERANCE))
+    };
+    let lengths = |first: f64| {
+        std::iter::successors(Some(first), |length| Some(0.85 * length)).take_while(|&length| length > shortest)
+    };
+    let substep = lengths(0.6 * yield_strain).find(|&length| is_close(length, never)).unwrap_or(shortest);
+    let short_step = lengths(substep).find(|&length| is_close(length, length) && is_close(substep, length));
+    space.material(theta, substep, short_step.unwrap_or(0.1 * shortest))
 }
 
 /// The strains that the series reach, and the least hardening modulus that the material shows on them.

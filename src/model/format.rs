@@ -99,7 +99,8 @@ fn write_increment(network: &IncrementNetwork, archive: &mut Archive) {
 fn read_increment(archive: &Archive, elasticity: Elasticity, yield_stress: f64) -> Result<Material, String> {
     // Not bit for bit: a number is parsed in the host's rounding mode.
     let (found, usual) = (archive.get::<serde_json::Value>("scaling")?, increment_scaling());
-    let is_usual = |key: &str| found[key].as_f64().zip(usual[key].as_f64()).is_some_and(|(a, b)| (a - b).abs() < 1e-12 * b);
+    let is_usual =
+        |key: &str| found[key].as_f64().zip(usual[key].as_f64()).is_some_and(|(a, b)| (a - b).abs() < 1e-12 * b);
     if !(is_usual("strain") && is_usual("stress")) {
         return Err(format!("its scaling is not {usual}"));
     }

@@ -71,7 +71,7 @@ pub fn random_network(rng: &mut StdRng) -> Material {
         output_bias: sizes.map(&mut draw),
     };
     let input_scale = [300.0, 300.0, 300.0, 300.0, 400.0, 400.0, 0.02, 0.1, 1e5, 1e5, 1e5, 1e5];
-    let settings = Settings { input_scale, substep: 1.5e-3, softening_limit: 900.0 };
+    let settings = Settings { input_scale, substep: 1.5e-3, short_step: 4e-4, softening_limit: 900.0 };
     HardeningNetwork::material(Elasticity::new(E, NU).unwrap(), YIELD, parameters, settings).unwrap()
 }
 

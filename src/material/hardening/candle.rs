@@ -3,7 +3,7 @@
 //! It follows `return_map.rs` line by line, on a batch of points. The six hardening variables share one axis, because
 //! `χi : n` and `Rj` obey the same equation.
 
-use super::return_map::{ON_SURFACE, Point, TINY};
+use super::return_map::{ON_SURFACE, Point, SWING, TINY};
 use super::{BACK_STRESSES, HardeningNetwork, INPUTS, LEAST_TARGETS, MOST_SUBSTEPS, OUTPUTS, RADII, Settings, input};
 use crate::algebra::Deviator;
 use crate::algebra::simd::Lanes;
@@ -169,7 +169,8 @@ impl Tensors {
         let kinematic = |values: &Tensor| values.narrow(1, 0, BACK_STRESSES);
         let isotropic = |values: &Tensor| values.narrow(1, BACK_STRESSES, RADII);
         let taken = (self.settings.substep / norm(&points.increment)?)?.minimum(&points.left)?;
-        let push = (points.increment.broadcast_mul(&taken)? * self.three_g)?;
+        let increment = points.increment.broadcast_mul(&taken)?;
+        let push = (&increment * self.three_g)?;
         let (relative, radius) = (points.relative()?, self.radius(&points)?);
         let (normal, trial) = (relative.broadcast_div(&radius)?, (&relative + &push)?);
         let overstress = (norm(&trial)? - &radius)?.relu()?;
@@ -183,18 +184,26 @@ impl Tensors {
         let guess = predict(&growth)?;
         let (half, gamma) = ((&guess * 0.5)?, kinematic(&rate)?);
         let drive = (&push + points.combine(&gamma)?.broadcast_mul(&guess)?)?;
-        let outward = dot(&drive, &normal)?;
-        let turn = (&drive - normal.broadcast_mul(&outward)?)?.broadcast_div(&((&radius * 2.0)? + outward.relu()?)?)?;
+        let across = (&drive - normal.broadcast_mul(&dot(&drive, &normal)?)?)?;
+        let turn = across.broadcast_div(&((&radius * 2.0)? + dot(&push, &normal)?.relu()?)?)?;
         let y_middle = ((&y + growth.broadcast_mul(&half)?)? + points.project(&turn)?.pad_with_zeros(1, 0, RADII)?)?;
         let squares =
             (&squares + (along.broadcast_mul(&self.moduli)? - (gamma * &squares)?)?.broadcast_mul(&guess)?)?;
         let memory_middle = points.memory_after(&normal.broadcast_mul(&half)?)?.0;
-        let estimate = predict(&(source - (rate * &y_middle)?)?)?;
+        let estimate = predict(&(&source - (&rate * &y_middle)?)?)?;
 
-        let (source, rate) = self.rates(&y_middle, &memory_middle, &(&points.accumulated + half)?, &squares)?;
+        let middle = self.rates(&y_middle, &memory_middle, &(&points.accumulated + half)?, &squares)?;
+        let share = dot(&increment, &increment)?
+            .affine(self.settings.short_step.powi(-2) / 3.0, -1.0 / 3.0)?
+            .clamp(0.0, 1.0)?;
+        let towards = |first: &Tensor, middle: Tensor| first + (middle - first)?.broadcast_mul(&share)?;
+        let (source, rate) = (towards(&source, middle.0)?, towards(&rate, middle.1)?);
         let psi = pade(&rate.broadcast_mul(&estimate)?, [1.0, 0.5, 1.0 / 12.0])?;
-        let (growth, limit) = ((&source - (&rate * &y)?)?, self.settings.softening_limit);
-        let psi = psi.broadcast_mul(&(limit / dot(&psi, &growth)?.neg()?.maximum(limit)?)?)?;
+        let growth = (&source - (&rate * &y)?)?;
+        let recalled = points.combine(&kinematic(&(&psi * &rate)?)?)?;
+        let swing = (((dot(&recalled, &recalled)? - dot(&recalled, &normal)?.sqr()?)? * &overstress)? / &radius)?;
+        let softening = (dot(&psi, &growth)? / -self.settings.softening_limit)?;
+        let psi = psi.broadcast_div(&softening.maximum(&(swing * (SWING / self.three_g.powi(2)))?)?.maximum(1.0)?)?;
         let (gain, loss) = (kinematic(&(&psi * source)?)?, kinematic(&(&psi * &rate)?)?);
         let swell = isotropic(&(psi * growth)?)?;
 

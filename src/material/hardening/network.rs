@@ -33,6 +33,9 @@ pub struct Settings {
     pub input_scale: [f64; INPUTS],
     /// The longest substep, as an equivalent strain.
     pub substep: f64,
+    /// A substep up to this long takes the network's rates at its start, and spares a second evaluation. From twice
+    /// the length on, it takes those at its midpoint.
+    pub short_step: f64,
     /// The hardening modulus never falls below minus this many MPa.
     pub softening_limit: f64,
 }
@@ -40,10 +43,10 @@ pub struct Settings {
 impl Settings {
     pub(super) fn check(&self) -> Result<(), String> {
         let positive = |value: &f64| (1e-12..1e30).contains(value);
-        if self.input_scale.iter().all(positive) && positive(&self.substep) && positive(&self.softening_limit) {
+        if self.input_scale.iter().chain(&[self.substep, self.short_step, self.softening_limit]).all(positive) {
             Ok(())
         } else {
-            Err("input_scale, substep and softening_limit must be positive".into())
+            Err("input_scale, substep, short_step and softening_limit must be positive".into())
         }
     }
 }
@@ -68,7 +71,7 @@ pub struct Weights<W> {
     pub(super) uses_memory: bool,
     uses_accumulated: bool,
     uses_squares: bool,
-    inverse_scale: [f64; INPUTS],
+    least_input: [f64; INPUTS],
     blocks: Vec<Block<W>>,
     output_bias: [W; OUTPUTS],
 }
@@ -93,11 +96,23 @@ pub(super) struct Invariants<S> {
 pub(super) struct Rates<S> {
     pub gamma: [S; BACK_STRESSES],
     pub b: [S; RADII],
-    /// `Qj`.
-    pub target: [S; RADII],
+    /// `bj Qj`.
+    pub source: [S; RADII],
 }
 
-/// The scaled inputs. A group whose weights are all zero is left out.
+impl<S: Real> Rates<S> {
+    /// These rates, moved by `share` of the way to `other`.
+    #[inline(always)]
+    pub fn towards(self, other: Self, share: S) -> Self {
+        Self {
+            gamma: each!(i < BACK_STRESSES => share.mul_add(other.gamma[i] - self.gamma[i], self.gamma[i])),
+            b: each!(j < RADII => share.mul_add(other.b[j] - self.b[j], self.b[j])),
+            source: each!(j < RADII => share.mul_add(other.source[j] - self.source[j], self.source[j])),
+        }
+    }
+}
+
+/// The bounded inputs. A group whose weights are all zero is left out.
 pub struct Inputs<S> {
     always: [S; input::MEMORY],
     memory: Option<S>,
@@ -131,8 +146,13 @@ impl<W: Real> Weights<W> {
         settings: Settings,
         used: [bool; INPUTS],
     ) -> Self {
+        let folded = |k: usize| {
+            if matches!(k, input::MEMORY | input::ACCUMULATED) { 1.0 } else { 1.0 / settings.input_scale[k] }
+        };
         let block = |first: usize| Block {
-            input: std::array::from_fn(|k| std::array::from_fn(|j| parameters.hidden_weight[first + j][k])),
+            input: std::array::from_fn(|k| {
+                std::array::from_fn(|j| parameters.hidden_weight[first + j][k].times(folded(k)))
+            }),
             bias: std::array::from_fn(|j| parameters.hidden_bias[first + j]),
             output: std::array::from_fn(|j| parameters.output_weight[first + j]),
         };
@@ -145,7 +165,7 @@ impl<W: Real> Weights<W> {
             uses_memory: used[input::MEMORY],
             uses_accumulated: used[input::ACCUMULATED],
             uses_squares: used[input::SQUARES..].contains(&true),
-            inverse_scale: settings.input_scale.map(f64::recip),
+            least_input: settings.input_scale.map(|scale| -scale),
             blocks: (0..parameters.hidden_bias.len()).step_by(BLOCK).map(block).collect(),
             output_bias: parameters.output_bias,
         }
@@ -168,16 +188,15 @@ impl<W: Real> Weights<W> {
         };
         let out = S::layers(self, &inputs);
         let yield_stress = S::weight(self.yield_stress);
-        Rates {
-            gamma: each!(i < BACK_STRESSES => out[i] * out[i]),
-            b: each!(j < RADII => out[BACK_STRESSES + j] * out[BACK_STRESSES + j]),
-            target: each!(j < RADII => out[BACK_STRESSES + RADII + j].max(yield_stress.times(LEAST_TARGETS[j]))),
-        }
+        let b = each!(j < RADII => out[BACK_STRESSES + j].square());
+        let target = each!(j < RADII => out[BACK_STRESSES + RADII + j].max(yield_stress.times(LEAST_TARGETS[j])));
+        Rates { gamma: each!(i < BACK_STRESSES => out[i].square()), b, source: each!(j < RADII => b[j] * target[j]) }
     }
 
+    /// The division by the scale is folded into the weights.
     #[inline(always)]
     fn held<S: Real>(&self, k: usize, value: S) -> S {
-        value.times(self.inverse_scale[k]).at_least(-1.0).min(S::from(1.0))
+        value.at_least(self.least_input[k]).min(S::from(self.settings.input_scale[k]))
     }
 
     #[inline(always)]

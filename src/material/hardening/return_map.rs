@@ -10,6 +10,8 @@ use crate::material::memory::Memory;
 
 /// A stress whose square is within this share of the yield stress's is on the surface.
 pub(super) const ON_SURFACE: f64 = 1e-9;
+/// Where a recall across the normal makes `swing` equal to `SWING / 2`, the return has no root.
+pub(super) const SWING: f64 = 3.0;
 /// Keeps a quotient or a root defined where both of its sides vanish.
 pub(super) const TINY: f64 = 1e-100;
 
@@ -109,25 +111,27 @@ impl<S: Real, const N: usize> Point<S, N> {
         let elastic = ((a.mul_add(gap, b * b).at_least(TINY).sqrt() - b) / a).min(one);
         self.stress = self.stress.plus(elastic, push);
 
-        let (mut left, share) = (one - elastic, S::from(weights.settings.substep) / increment.norm());
+        let length = increment.norm();
+        let (mut left, share) = (one - elastic, S::from(weights.settings.substep) / length);
         if left.any_above(share.times(MOST_SUBSTEPS)) {
             return None;
         }
         while left.any_above(zero) {
             let taken = share.min(left);
-            self = self.substep(weights, increment * taken);
+            let is_short = !(taken * length).any_above(S::from(weights.settings.short_step));
+            self = self.substep(weights, increment * taken, is_short);
             left = left - taken;
         }
         Some(self)
     }
 
-    /// One substep `Δe` that starts on the yield surface.
+    /// One substep `Δe` that starts on the yield surface. `is_short` says that it is within `short_step`.
     #[inline(always)]
-    pub(super) fn substep<W: Real>(self, weights: &Weights<W>, increment: Deviator<S, N>) -> Self
+    pub(super) fn substep<W: Real>(self, weights: &Weights<W>, increment: Deviator<S, N>, is_short: bool) -> Self
     where
         S: Number<W>,
     {
-        let (one, three_g) = (S::from(1.0), S::weight(weights.three_g));
+        let (zero, one, three_g) = (S::from(0.0), S::from(1.0), S::weight(weights.three_g));
         let moduli = each!(i < BACK_STRESSES => S::weight(weights.moduli[i]));
         let (relative, radius) = (self.relative(), self.radius(weights));
         let inverse_radius = radius.inverse();
@@ -135,40 +139,64 @@ impl<S: Real, const N: usize> Point<S, N> {
         let trial = relative + push;
         let overstress = (trial.norm() - radius).at_least(0.0);
 
-        // Predict the midpoint with the rates at the start.
+        // Predict Δp with the rates at the start, and again with the hardening modulus that this gives at the midpoint.
         let start = self.invariants(normal);
         let first = weights.rates(&start);
         let growth = Growth::at(weights, &first, &start);
-        let guess = overstress / growth.resistance(three_g);
-        let half = guess.times(0.5);
-        let drive = push.plus(guess, Deviator::combine(first.gamma, &self.back));
-        let outward = drive.dot(normal);
-        let turn = (drive - normal * outward) * (radius.times(2.0) + outward.at_least(0.0)).inverse();
-        let middle = Invariants {
-            along: each!(i < BACK_STRESSES => half.mul_add(growth.back[i], start.along[i]) + self.back[i].dot(turn)),
-            squares: each!(i < BACK_STRESSES => {
-                guess.mul_add(moduli[i] * start.along[i] - first.gamma[i] * start.squares[i], start.squares[i])
-            }),
-            radii: each!(j < RADII => half.mul_add(growth.radii[j], start.radii[j])),
-            memory: if weights.uses_memory { self.memory.after(normal * half).radius } else { start.memory },
-            accumulated: start.accumulated + half,
-        };
-        let estimate = overstress / Growth::at(weights, &first, &middle).resistance(three_g);
+        let guess = overstress / resistance(three_g, growth.modulus());
+        let (half, outward) = (guess.times(0.5), push.dot(normal));
+        let recall = Deviator::combine(first.gamma, &self.back)
+            .plus(zero - sum!(i < BACK_STRESSES => first.gamma[i] * start.along[i]), normal);
+        // The normal turns by `turning` times what acts across it: the push, and `guess` times the recall.
+        let turning = (radius + radius + outward.at_least(0.0)).inverse();
+        let fading = sum!(i < BACK_STRESSES => first.gamma[i] * growth.back[i])
+            + sum!(j < RADII => first.b[j] * growth.radii[j]);
+        let drop = half.mul_add(fading, turning * guess.mul_add(recall.squared(), recall.dot(push)));
+        let estimate = overstress / resistance(three_g, growth.modulus() - drop);
+        let squares = each!(i < BACK_STRESSES => {
+            guess.mul_add(moduli[i] * start.along[i] - first.gamma[i] * start.squares[i], start.squares[i])
+        });
 
-        // With the midpoint's rates frozen, each variable relaxes exponentially: ψ is the secant of that curve.
-        let rates = weights.rates(&middle);
+        let mut rates = first;
+        if !is_short {
+            let across = push.plus(zero - outward, normal).plus(guess, recall);
+            let middle = Invariants {
+                along: each!(i < BACK_STRESSES => {
+                    turning.mul_add(self.back[i].dot(across), half.mul_add(growth.back[i], start.along[i]))
+                }),
+                squares,
+                radii: each!(j < RADII => half.mul_add(growth.radii[j], start.radii[j])),
+                memory: if weights.uses_memory { self.memory.after(normal * half).radius } else { start.memory },
+                accumulated: start.accumulated + half,
+            };
+            rates = weights.rates(&middle);
+            let (length_squared, short_squared) = (increment.squared(), weights.settings.short_step.powi(2));
+            if S::from(4.0 * short_squared).any_above(length_squared) {
+                let share = (length_squared.times(short_squared.inverse()) - one).times(1.0 / 3.0);
+                rates = first.towards(rates, share.at_least(0.0).min(one));
+            }
+        }
+
+        // With these rates frozen, each variable relaxes exponentially: ψ is the secant of that curve.
         let psi = each!(i < BACK_STRESSES => secant(rates.gamma[i] * estimate));
         let mut gain = each!(i < BACK_STRESSES => psi[i] * moduli[i]);
         let mut loss = each!(i < BACK_STRESSES => psi[i] * rates.gamma[i]);
         let mut swell =
-            each!(j < RADII => secant(rates.b[j] * estimate) * rates.b[j] * (rates.target[j] - self.radii[j]));
-        let softening = sum!(i < BACK_STRESSES => loss[i] * start.along[i] - gain[i]) - swell[0] - swell[1];
-        let limit = S::from(weights.settings.softening_limit);
-        if softening.any_above(limit) {
-            let brake = limit / softening.max(limit);
+            each!(j < RADII => secant(rates.b[j] * estimate) * (rates.source[j] - rates.b[j] * self.radii[j]));
+        let mut recalled = Deviator::combine(loss, &self.back);
+
+        // Slow down all hardening where it would soften beyond the limit, or swing the surface out of reach.
+        let along = sum!(i < BACK_STRESSES => loss[i] * start.along[i]);
+        let softening = along - (sum!(i < BACK_STRESSES => gain[i]) + (swell[0] + swell[1]));
+        let swing =
+            (recalled.squared() - along.square()) * overstress * (inverse_radius.times(SWING) / three_g.square());
+        let excess = softening.times(weights.settings.softening_limit.inverse()).max(swing);
+        if excess.any_above(one) {
+            let brake = excess.max(one).inverse();
             gain = each!(i < BACK_STRESSES => gain[i] * brake);
             loss = each!(i < BACK_STRESSES => loss[i] * brake);
             swell = each!(j < RADII => swell[j] * brake);
+            recalled = recalled * brake;
         }
 
         // The flow direction is m = θ n0 + (1 − θ) n1, and ‖ξ_trial + Δp B‖ = r + Δp A is a quadratic in Δp.
@@ -176,18 +204,20 @@ impl<S: Real, const N: usize> Point<S, N> {
         let theta = lag(stiffness * estimate * inverse_radius);
         let lagging = theta * stiffness;
         let a = stiffness - lagging + (swell[0] + swell[1]);
-        let b = Deviator::combine(loss, &self.back) - normal * lagging;
+        let b = recalled.plus(zero - lagging, normal);
         let (constant, linear) = ((trial.squared() - radius * radius).at_least(0.0), radius * a - trial.dot(b));
-        let root = (linear * linear - (b.squared() - a * a) * constant).at_least(TINY).sqrt();
-        let dp = constant / (linear + root).at_least(TINY);
-        let direction = (normal * theta).plus((one - theta) / dp.mul_add(a, radius), trial.plus(dp, b));
-        let flow = direction * dp;
+        let root = (linear.square() - (b.squared() - a.square()) * constant).at_least(TINY).sqrt();
+        let divisor = (linear + root).at_least(TINY);
+        let dp = constant / divisor;
+        // Δp / (r + Δp A), which need not wait for Δp.
+        let new_share = (one - theta) * constant / divisor.mul_add(radius, a * constant);
+        let flow = (normal * (theta * dp)).plus(new_share, trial.plus(dp, b));
 
         let recovery = sum!(i < BACK_STRESSES => {
-            rates.gamma[i] * middle.squares[i].at_least(0.0) * S::weight(weights.compliances[i])
+            rates.gamma[i] * squares[i].at_least(0.0) * S::weight(weights.compliances[i])
         });
         Self {
-            stress: self.stress + push - flow * three_g,
+            stress: (self.stress + push).plus(zero - three_g, flow),
             back: each!(i < BACK_STRESSES => (self.back[i] * (one - loss[i] * dp)).plus(gain[i], flow)),
             radii: each!(j < RADII => dp.mul_add(swell[j], self.radii[j])),
             accumulated: self.accumulated + dp,
@@ -211,7 +241,7 @@ impl<S: Real> Growth<S> {
     {
         Self {
             back: each!(i < BACK_STRESSES => S::weight(weights.moduli[i]) - rates.gamma[i] * x.along[i]),
-            radii: each!(j < RADII => rates.b[j] * (rates.target[j] - x.radii[j])),
+            radii: each!(j < RADII => rates.source[j] - rates.b[j] * x.radii[j]),
         }
     }
 
@@ -220,12 +250,12 @@ impl<S: Real> Growth<S> {
     fn modulus(&self) -> S {
         (self.back[0] + self.back[1]) + (self.back[2] + self.back[3]) + (self.radii[0] + self.radii[1])
     }
+}
 
-    /// `3G + H`, kept from vanishing: it only predicts.
-    #[inline(always)]
-    fn resistance(&self, three_g: S) -> S {
-        (three_g + self.modulus()).max(three_g.times(0.5))
-    }
+/// `3G + H`, kept from vanishing: it only predicts.
+#[inline(always)]
+fn resistance<S: Real>(three_g: S, modulus: S) -> S {
+    (three_g + modulus).max(three_g.times(0.5))
 }
 
 /// `ψ(z) ≈ (1 − e^(−z)) / z`, as a Padé form that never overshoots the saturated value.

@@ -1,7 +1,7 @@
 //! The SIMD engine of the hardening network: one point with its tangent, or eight points without.
 
 use super::return_map::{ON_SURFACE, Point};
-use super::{BACK_STRESSES, HardeningNetwork, RADII, STATE_SIZE, Weights};
+use super::{BACK_STRESSES, HardeningNetwork, RADII, STATE_SIZE, Settings, Weights};
 use crate::algebra::simd::{Kernel, Lanes, WIDTH};
 use crate::algebra::{Deviator, Dual, Real, Strain, Stress, each};
 use crate::material::memory::Memory;
@@ -100,12 +100,15 @@ impl Flow for HardeningNetwork {
     fn flow<L: Lanes>(&self, _: &Material, step: Step, state: &mut [f64]) -> Option<Response<L>> {
         let (weights, start) = (&self.weights, Point::load(step.stress, state));
         let (relative, radius) = (start.relative(), start.radius(weights));
+        let (length_squared, Settings { substep, short_step, .. }) = (step.increment.squared(), weights.settings);
         let is_one_substep = (relative.squared() - radius * radius).abs() <= ON_SURFACE * radius * radius
             && relative.dot(step.increment) >= 0.0
-            && step.increment.squared() <= weights.settings.substep * weights.settings.substep;
-        if is_one_substep {
-            // The common case. Its start does not depend on the increment, so most derivatives are known zeros.
-            finish(start.map(Dual::from).substep(weights, variable_increment(step)), weights, step, state)
+            && length_squared <= substep * substep;
+        // The common cases. Their start does not depend on the increment, so most derivatives are known zeros.
+        if is_one_substep && length_squared <= short_step * short_step {
+            finish(start.map(Dual::from).substep(weights, variable_increment(step), true), weights, step, state)
+        } else if is_one_substep {
+            finish(start.map(Dual::from).substep(weights, variable_increment(step), false), weights, step, state)
         } else {
             let (stress, slope, dissipation) = L::run(Substeps { weights, step, state })?;
             Some(Response { stress, slope: Deviator(each!(k < 5 => L::load(&slope[k]))), dissipation })

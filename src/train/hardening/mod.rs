@@ -113,7 +113,7 @@ pub fn train(teacher: &Material, seed: u64, progress: &(dyn Fn(&str) + Sync)) ->
         }
     }
     let (_, space, theta) = best.expect("the loop runs at least once");
-    let material = space.material(&theta, learn::longest_substep(&space, &theta, AMPLITUDE * unit)?)?;
+    let material = learn::with_longest_steps(&space, &theta, AMPLITUDE * unit)?;
     let largest_error = |series: &Series| {
         let strains: Vec<_> = series.rows.iter().map(|row| Strain::isochoric(row.strain)).collect();
         Ok(teacher::largest_error(&teacher::one_step(&material, &strains)?, &teacher::converged(teacher, &strains)?))
