@@ -26,7 +26,7 @@ pub struct Plate {
 
 impl Default for Plate {
     fn default() -> Self {
-        Self { elements: [50, 40], amplitude: 1.5, increments: 40 }
+        Self { elements: [50, 40], amplitude: 1.5, increments: 60 }
     }
 }
 

@@ -120,6 +120,12 @@ impl Coupon {
         signal::reversals(&self.samples, channel, 0.2 * signal::peak(&self.samples) / self.slope)
     }
 
+    /// The elastic slope in MPa after each axial reversal that has rows enough to show it.
+    pub fn unloading_slopes(&self) -> Vec<f64> {
+        let reversals = if self.channels == [true, false] { self.reversals(0) } else { Vec::new() };
+        reversals.into_iter().filter_map(|row| signal::unloading_slope(&self.samples[row..])).collect()
+    }
+
     /// The largest stress, in MPa.
     pub fn peak(&self) -> f64 {
         signal::peak(&self.samples)

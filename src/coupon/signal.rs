@@ -69,6 +69,14 @@ pub(super) fn first_slope(samples: &[Sample]) -> (f64, usize) {
     (if stress.squared() > 0.0 { stress.squared() / stress.dot(strain) } else { 0.0 }, end.line)
 }
 
+/// The axial secant modulus while the first row's stress falls from 95% to 65%, if that takes four rows.
+pub(super) fn unloading_slope(samples: &[Sample]) -> Option<f64> {
+    let share = |sample: &&Sample| sample.stress.0[0] / samples[0].stress.0[0];
+    let falling = samples.iter().skip_while(|sample| share(sample) > 0.95).take_while(|sample| share(sample) > 0.65);
+    let [first, _, _, .., last] = falling.collect::<Vec<_>>()[..] else { return None };
+    Some((last.stress - first.stress).0[0] / (last.strain - first.strain).0[0])
+}
+
 /// Moves the first row onto the elastic line through the origin, and says so if that is more than a trifle.
 pub(super) fn remove_offset(samples: &mut [Sample], slope: f64, noise: Noise) -> Option<String> {
     let (first, peak) = (samples[0], peak(samples));

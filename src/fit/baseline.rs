@@ -60,6 +60,13 @@ impl VoceChaboche {
     }
 }
 
+/// The largest `E` that the unloadings allow. Unbounded, a fit raises `E` and lets a stiff back stress make up for it.
+fn most_modulus(tests: &[Coupon], first_slope: f64) -> f64 {
+    let mut slopes: Vec<f64> = tests.iter().flat_map(Coupon::unloading_slopes).collect();
+    slopes.sort_by(f64::total_cmp);
+    if slopes.len() < 3 { f64::MAX } else { (1.02 * slopes[slopes.len() / 2]).max(0.9 * first_slope) }
+}
+
 /// A calibrated law.
 pub(super) struct Calibration {
     pub space: Space,
@@ -76,7 +83,7 @@ pub(super) fn calibrate(tests: &[Coupon], series: &[Series], choices: Choices) -
         choices.youngs_modulus.unwrap_or(tests.iter().map(|test| test.slope).sum::<f64>() / tests.len() as f64);
     let elastic = peak / modulus;
     let mut space = Space::constants(choices.poissons_ratio, SUBSTEP * elastic);
-    space.least_targets[1] = 0.0;
+    (space.least_targets[1], space.most_modulus) = (0.0, most_modulus(tests, modulus));
     space.pinned.extend(choices.youngs_modulus.map(|_| index::YOUNGS_MODULUS));
     space.pinned.extend(choices.yield_stress.map(|_| index::YIELD_STRESS));
     let three_terms =
@@ -87,7 +94,7 @@ pub(super) fn calibrate(tests: &[Coupon], series: &[Series], choices: Choices) -
         let yield_stress = choices.yield_stress.unwrap_or(peak * rng.random_range(0.3..0.8));
         let gamma = [(0.8, 5.0), (0.1, 0.8), (0.005, 0.1)].map(|(least, most)| log_uniform(rng, least, most) / elastic);
         let b = [(0.05, 3.0), (0.003, 0.1)].map(|(least, most)| log_uniform(rng, least, most) / elastic);
-        let mut theta = vec![modulus.ln(), yield_stress.ln()];
+        let mut theta = vec![choices.youngs_modulus.unwrap_or(modulus.min(space.most_modulus)).ln(), yield_stress.ln()];
         theta.extend(gamma.map(|gamma| (peak * rng.random_range(0.05..0.25) * gamma).ln()));
         theta.push(-25.0);
         theta.extend(gamma.into_iter().chain([0.0]).chain(b).map(|rate| rate.sqrt().asinh()));

@@ -77,6 +77,8 @@ pub struct Space {
     pub pinned: Vec<usize>,
     /// The least `Qj / σY0`.
     pub least_targets: [f64; RADII],
+    /// The largest `E`.
+    pub most_modulus: f64,
 }
 
 impl Space {
@@ -84,7 +86,8 @@ impl Space {
     pub fn constants(poissons_ratio: f64, substep: f64) -> Self {
         let settings = Settings { input_scale: [1.0; INPUTS], substep, short_step: 1e-12, softening_limit: 1e12 };
         let (inputs, pinned) = (Inputs::default(), Vec::new());
-        Self { poissons_ratio, inputs, settings, output_scale: [0.0; OUTPUTS], pinned, least_targets: LEAST_TARGETS }
+        let (least_targets, most_modulus) = (LEAST_TARGETS, f64::MAX);
+        Self { poissons_ratio, inputs, settings, output_scale: [0.0; OUTPUTS], pinned, least_targets, most_modulus }
     }
 
     /// The space of networks around the law `constants`, and a `θ` in it that is still exactly that law.
@@ -115,7 +118,9 @@ impl Space {
         let softening_limit = SOFTENING * 1.5 * youngs_modulus / (1.0 + self.poissons_ratio);
         let output_scale = std::array::from_fn(|o| match o < BACK_STRESSES + RADII {
             true => 0.5 * law.output_bias[o].abs().max(strain.powf(-0.5)),
-            false => 0.2 * yield_stress,
+            false => law.output_bias[BACK_STRESSES + RADII..]
+                .iter()
+                .fold(0.2 * yield_stress, |most, q| most.max(0.5 * q.abs())),
         });
         let mut theta = constants[..index::NEURONS].to_vec();
         for _ in 0..neurons {
@@ -174,6 +179,7 @@ impl Space {
     pub(super) fn bounds(&self, at: usize) -> (f64, f64) {
         let fastest = (1.5 / self.settings.substep).sqrt().asinh();
         match at {
+            index::YOUNGS_MODULUS => (0.0, self.most_modulus.ln()),
             index::MODULI..index::GAMMA => (-25.0, 16.0),
             index::GAMMA..index::TARGETS => (-fastest, fastest),
             index::TARGETS..index::NEURONS => (self.least_targets[at - index::TARGETS], 20.0),

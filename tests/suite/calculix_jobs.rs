@@ -165,7 +165,7 @@ fn two_models_run_in_one_job() {
 
 #[test]
 fn a_frequency_step_after_yielding_is_elastic() {
-    let frequency = "*STEP\n*FREQUENCY\n2\n*END STEP\n";
+    let frequency = "*STEP\n*FREQUENCY\n1\n*END STEP\n";
     let eigenvalue = |model: String| {
         let results = solve(&(model + &pull("", "*STATIC, DIRECT\n0.2, 1.") + frequency)).finished().unwrap();
         results.history("E I G E N V A L U E   O U T P U T", 1)[0]

@@ -130,7 +130,8 @@ fn the_library_exports_its_documented_symbols_and_holds_no_tools() {
     for name in exported.lines() {
         assert!(manual.contains(&format!("`{name}`")), "{name} is not documented");
     }
-    let all = symbols("-C -j");
+    // The compiler merges identical destructors, and the one that is left keeps all of their names.
+    let all: String = symbols("-C -j").lines().filter(|name| !name.contains("drop_in_place")).collect();
     assert!(all.contains("neumat::material"));
     for tool in
         ["clap_builder::", "plotters::", "calamine::", "neumat::cli", "neumat::train", "neumat::fit", "neumat::learn"]
