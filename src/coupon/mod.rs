@@ -123,7 +123,7 @@ impl Coupon {
     /// The elastic slope in MPa after each axial reversal that has rows enough to show it.
     pub fn unloading_slopes(&self) -> Vec<f64> {
         let reversals = if self.channels == [true, false] { self.reversals(0) } else { Vec::new() };
-        reversals.into_iter().filter_map(|row| signal::unloading_slope(&self.samples[row..])).collect()
+        reversals.windows(2).filter_map(|leg| signal::unloading_slope(&self.samples[leg[0]..=leg[1]])).collect()
     }
 
     /// The largest stress, in MPa.

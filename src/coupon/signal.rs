@@ -69,7 +69,7 @@ pub(super) fn first_slope(samples: &[Sample]) -> (f64, usize) {
     (if stress.squared() > 0.0 { stress.squared() / stress.dot(strain) } else { 0.0 }, end.line)
 }
 
-/// The axial secant modulus while the first row's stress falls from 95% to 65%, if that takes four rows.
+/// The axial secant modulus of one leg while its first stress falls from 95% to 65%, if that takes four rows.
 pub(super) fn unloading_slope(samples: &[Sample]) -> Option<f64> {
     let share = |sample: &&Sample| sample.stress.0[0] / samples[0].stress.0[0];
     let falling = samples.iter().skip_while(|sample| share(sample) > 0.95).take_while(|sample| share(sample) > 0.65);

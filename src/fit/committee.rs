@@ -20,20 +20,39 @@ pub(super) struct Committee {
     pub space: Space,
     anchors: Vec<Vec<f64>>,
     pub members: Vec<Vec<f64>>,
+    /// By what share tension is stronger, and compression weaker, than their mean. A von Mises material cannot show
+    /// that, and a network that sees it learns to guess the sign from the history.
+    asymmetry: f64,
 }
 
 impl Committee {
     /// Each member is held to its own start.
     pub fn new(space: Space, starts: Vec<Vec<f64>>) -> Self {
-        Self { space, anchors: starts.clone(), members: starts }
+        Self { space, anchors: starts.clone(), members: starts, asymmetry: 0.0 }
     }
 
-    /// Fits each member further.
-    pub fn learn(&mut self, series: &[Series], penalty: f64, iterations: usize, tolerance: f64) {
+    /// The tests without the asymmetry.
+    fn symmetric(&self, tests: &[Series]) -> Vec<Series> {
+        let mut tests = tests.to_vec();
+        for row in tests.iter_mut().flat_map(|test| &mut test.rows) {
+            row.stress.0[0] -= self.asymmetry * row.stress.0[0].abs();
+        }
+        tests
+    }
+
+    /// Fits each member further. Several members then estimate the asymmetry anew, from what they miss.
+    pub fn learn(&mut self, tests: &[Series], penalty: f64, iterations: usize, tolerance: f64) {
+        let series = &self.symmetric(tests);
         self.members.par_iter_mut().zip(&self.anchors).for_each(|(theta, anchor)| {
             let problem = Problem { space: &self.space, series, anchor, penalty };
             *theta = problem.minimise(std::mem::take(theta), iterations, tolerance);
         });
+        if self.members.len() > 1 {
+            let rows = tests.iter().flat_map(|test| test.rows.iter().zip(test.mean_stresses(&self.space, &self.members)));
+            // A least-squares slope, whose denominator the weights make one for each test.
+            let sum: f64 = rows.map(|(row, fitted)| row.weight.powi(2) * (row.stress - fitted).0[0] * fitted.0[0].abs()).sum();
+            self.asymmetry = if sum.is_finite() { sum / tests.len() as f64 } else { 0.0 };
+        }
     }
 
     /// The mean squared error of the members' mean stress.
@@ -53,7 +72,7 @@ impl Committee {
             Series::labelled(&strains, channels, &self.space, &self.members)
         };
         let made_up = (0..HISTORIES).map(label).filter(|series| series.rows.iter().all(|row| row.weight.is_finite()));
-        let series: Vec<Series> = made_up.chain(tests.iter().cloned()).collect();
+        let series: Vec<Series> = made_up.chain(self.symmetric(tests)).collect();
         let problem =
             Problem { space: &self.space, series: &series, anchor: &self.anchors[0], penalty: SLACK * penalty };
         problem.minimise(self.members[0].clone(), 40, 3e-3)

@@ -72,7 +72,7 @@ impl Search<'_> {
             // The geometric mean, so that one fold which the others cannot foretell does not decide alone.
             let error = misfits.iter().product::<f64>().powf(0.5 / folds.len() as f64);
             // A weaker penalty must earn its risk.
-            if error < 0.99 * best.error {
+            if error < 0.97 * best.error {
                 best = Choice { inputs, rank, error };
             } else if rank >= (best.rank + 2).max(4) {
                 break;
