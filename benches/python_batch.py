@@ -4,9 +4,8 @@ import ctypes
 import sys
 import time
 
-import numpy as np
-
 import neumat
+import numpy as np
 
 POINTS = 1_000_000
 

@@ -9,14 +9,13 @@ import time
 from pathlib import Path
 from typing import Any
 
+import neumat
 import numpy as np
 import ufl
 from dolfinx import fem, mesh
 from mpi4py import MPI
-from numpy.typing import NDArray
-
-import neumat
 from neumat.fenicsx import Newton, QuadratureMaterial
+from numpy.typing import NDArray
 
 # CalculiX goes round each face of a brick, and FEniCSx goes by rows.
 CORNERS = [0, 1, 3, 2, 4, 5, 7, 6]

@@ -28,9 +28,11 @@ for name in "${@:?name the models to train, as the top of this script shows}"; d
     dp1000-[abc]) increment "$name" --variant "${name#dp1000-}" ;;
     dp1000-plus) increment "$name" --variant b "${all_options[@]}" ;;
     options)
-        option none
-        option published-data --data gp
-        for flag in "${all_options[@]}"; do option "${flag#--}" "$flag"; done
+        # With its sigmoids the network learns too slowly for a short run to tell the other options apart.
+        option sigmoids
+        option plain --no-sigmoids
+        option published-data --no-sigmoids --data gp
+        for flag in --rotate --deviatoric --overstress --even; do option "${flag#--}" --no-sigmoids "$flag"; done
         option all "${all_options[@]}"
         ;;
     *) echo "There is no recipe for $name." >&2 && exit 2 ;;

@@ -8,7 +8,7 @@ use neumat::host::api::{NEUMAT_OK, NeumatModel, neumat_update_batch};
 use neumat::host::vumat::{NeumatBlock, neumat_vumat};
 use neumat::material::Law;
 use neumat::train::histories::random;
-use neumat::{Model, Options};
+use neumat::{Model, Options, Stiffness, Strain, Stress};
 use rand::Rng;
 use std::hint::black_box;
 use std::ptr::null_mut;
@@ -57,6 +57,23 @@ impl History {
             }
             assert!(outputs.pnewdt > 1.0, "a step was refused");
         }
+    }
+
+    /// The baseline: the classical law's update alone, with no C interface and no lookup around it.
+    fn baseline(&self) -> Result<impl FnMut() + use<'_>> {
+        let material = Model::embedded("dp1000-reference")?.material;
+        let mut points = vec![(Stress::default(), [0.0; STATE]); self.points];
+        Ok(move || {
+            let mut tangent = Stiffness::default();
+            points.fill((Stress::default(), [0.0; STATE]));
+            for step in self.increments.chunks(self.points) {
+                for (&increment, (stress, state)) in step.iter().zip(&mut points) {
+                    assert!(
+                        material.update(Options::default(), &Strain(increment), stress, state, &mut tangent).is_ok()
+                    );
+                }
+            }
+        })
     }
 
     /// One VUMAT call for each block of 128 points, as Abaqus/Explicit makes them.
@@ -137,11 +154,11 @@ pub fn first_calls() {
 pub fn steps(models: &[&str]) -> Result<()> {
     let usual = |model: &str, size: f64| History::new(model, size, POINTS, STEPS);
     let (plastic, elastic) = (usual("dp1000", USUAL)?, usual("dp1000", ELASTIC)?);
-    for &model in models {
+    for &model in models.iter().chain(&["dp1000-reference"]) {
         let (own_plastic, own_elastic) = (usual(model, USUAL)?, usual(model, ELASTIC)?);
         let rivals: [&mut dyn FnMut(); 7] = [
-            &mut plastic.umat(Umat::new("dp1000-reference")),
-            &mut elastic.umat(Umat::new("dp1000-reference")),
+            &mut plastic.baseline()?,
+            &mut elastic.baseline()?,
             &mut own_plastic.umat(Umat::new(model)),
             &mut own_elastic.umat(Umat::new(model)),
             &mut own_plastic.vumat(model),
@@ -152,7 +169,7 @@ pub fn steps(models: &[&str]) -> Result<()> {
             race(ROUNDS, rivals).map(|time| plastic.nanoseconds(time));
         println!("\n{model}, for each point");
         let rows = [
-            ("plastic step", step, law, "the reference law's plastic step"),
+            ("plastic step", step, law, "the baseline's plastic step"),
             ("elastic step", step_elastic, law_elastic, "its elastic step"),
             ("VUMAT block", vumat, law, "its plastic step"),
             ("C batch without tangent", batch, law, "its plastic step"),
@@ -163,7 +180,7 @@ pub fn steps(models: &[&str]) -> Result<()> {
         }
     }
     for (work, size) in [("plastic", USUAL), ("elastic", ELASTIC)] {
-        let short = History::new("dp1000", size, 4, STEPS)?;
+        let short = History::new("dp1000", size, 2, STEPS)?;
         let [candle] = race(2, [&mut short.umat(on_candle("dp1000"))]);
         println!("dp1000 on Candle, {work} step: {:.0} ns", short.nanoseconds(candle));
     }
@@ -171,13 +188,12 @@ pub fn steps(models: &[&str]) -> Result<()> {
 }
 
 pub fn sizes(models: &[&str]) -> Result<()> {
-    println!("\nthe plastic step over the reference law's, by the increment in units of σY0/E");
+    println!("\nthe plastic step over the baseline's, by the increment in units of σY0/E");
     for &model in models {
         print!("  {model:<8}");
         for size in [0.05, 0.2, 0.5, 1.0, 2.0, 5.0] {
             let (own, theirs) = (History::new(model, size, 64, 1000)?, History::new("dp1000", size, 64, 1000)?);
-            let [ours, law] =
-                race(5, [&mut own.umat(Umat::new(model)), &mut theirs.umat(Umat::new("dp1000-reference"))]);
+            let [ours, law] = race(5, [&mut own.umat(Umat::new(model)), &mut theirs.baseline()?]);
             print!("  {size}: {:.1}", ours / law);
         }
         println!();

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+import basix
 import numpy as np
 import ufl
 from dolfinx import fem
 from dolfinx.fem import petsc
 from mpi4py import MPI
 from petsc4py import PETSc
-
-import basix
 
 from . import Model, StepRefused
 

@@ -8,11 +8,10 @@ import sys
 import threading
 from pathlib import Path
 
+import neumat
 import numpy as np
 import pytest
 from safetensors import safe_open
-
-import neumat
 
 ROOT = Path(__file__).parents[2]
 MODEL = neumat.Model("dp1000")

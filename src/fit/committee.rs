@@ -48,9 +48,11 @@ impl Committee {
             *theta = problem.minimise(std::mem::take(theta), iterations, tolerance);
         });
         if self.members.len() > 1 {
-            let rows = tests.iter().flat_map(|test| test.rows.iter().zip(test.mean_stresses(&self.space, &self.members)));
+            let rows =
+                tests.iter().flat_map(|test| test.rows.iter().zip(test.mean_stresses(&self.space, &self.members)));
             // A least-squares slope, whose denominator the weights make one for each test.
-            let sum: f64 = rows.map(|(row, fitted)| row.weight.powi(2) * (row.stress - fitted).0[0] * fitted.0[0].abs()).sum();
+            let sum: f64 =
+                rows.map(|(row, fitted)| row.weight.powi(2) * (row.stress - fitted).0[0] * fitted.0[0].abs()).sum();
             self.asymmetry = if sum.is_finite() { sum / tests.len() as f64 } else { 0.0 };
         }
     }

@@ -6,6 +6,7 @@ mod constraint;
 pub use batch::{Batch, Points};
 pub use constraint::Constraint;
 
+use crate::algebra::simd::{Kernel, Lanes};
 use crate::algebra::{Stiffness, Strain, Stress, each};
 use crate::material::{Law, Material, Options, Refusal, state};
 
@@ -83,6 +84,9 @@ impl StressState {
     /// Writes the element's rows and columns of a tangent, by columns.
     #[inline(always)]
     pub fn reduce_tangent(self, all: &Stiffness, values: &mut [f64]) {
+        if self == Self::PLANE_STRESS {
+            return values[..9].copy_from_slice([0, 1, 3].map(|j| [0, 1, 3].map(|i| all.0[j][i])).as_flattened());
+        }
         each!(j < 6 => if self.has(j) { self.reduce(&all.0[j], &mut values[self.position(j) * self.components()..]) });
     }
 
@@ -123,10 +127,44 @@ impl StressState {
         }
         // In an isotropic law a missing shear stays zero by itself.
         let is_isotropic = !matches!(material.law(), Law::Increment(_));
-        let constraint =
-            Constraint { free: each!(i < 6 => !self.has(i) && (i < 3 || !is_isotropic)), target: Stress::default() };
-        constraint.update(material, options, increment, stress, state, tangent, |increment, stress, state, tangent| {
+        let free = each!(i < 6 => !self.has(i) && (i < 3 || !is_isotropic));
+        let call = Call { material, options, increment, stress, state, tangent };
+        if free == THICKNESS { material.isa().run(PlaneStress(call)) } else { call.constrained(free) }
+    }
+}
+
+/// What plane stress leaves free.
+const THICKNESS: [bool; 6] = [false, false, true, false, false, false];
+
+struct Call<'a> {
+    material: &'a Material,
+    options: Options,
+    increment: &'a mut Strain,
+    stress: &'a mut Stress,
+    state: &'a mut [f64],
+    tangent: &'a mut Stiffness,
+}
+
+impl Call<'_> {
+    #[inline(always)]
+    fn constrained(self, free: [bool; 6]) -> Result<f64, Refusal> {
+        let Self { material, options, increment, stress, state, tangent } = self;
+        let update = |increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness| {
             material.update(options, increment, stress, state, tangent)
-        })
+        };
+        Constraint { free, target: Stress::default() }
+            .update(material, options, increment, stress, state, tangent, update)
+    }
+}
+
+/// The same mechanism, compiled for the most common constraint.
+struct PlaneStress<'a>(Call<'a>);
+
+impl Kernel for PlaneStress<'_> {
+    type Output = Result<f64, Refusal>;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Self::Output {
+        self.0.constrained(THICKNESS)
     }
 }
