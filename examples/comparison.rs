@@ -22,6 +22,8 @@ const MODELS: [(&str, &str, usize); 5] = [
 const CONSTRAINTS: [&str; 5] = ["tr εp", "tr χ", "flow when elastic", "|Φ| when plastic", "flow off the normal"];
 const REFINEMENT: usize = 200;
 
+type Reading<'a> = &'a dyn Fn(&Record) -> f64;
+
 fn open(name: &str) -> Result<Driver> {
     let model = Model::open(name)?;
     if let Law::Increment(network) = model.material.law() {
@@ -87,7 +89,7 @@ fn draw(law: &Material) -> Result<()> {
             long.push((label, style, run(&open(name)?, case, 50)?));
         }
         let (k, component) = (case.component(), Quantity::COMPONENTS[case.component()]);
-        let quantities: [(String, &dyn Fn(&Record) -> f64); 3] = [
+        let quantities: [(String, Reading); 3] = [
             (format!("σ{component} (MPa)"), &|record| record.stress.0[k]),
             (format!("χ{component} (MPa)"), &|record| record.back_stress.0[k]),
             (format!("εp{component} (%)"), &|record| 100.0 * TensorStrain::from(record.plastic_strain).0[k]),

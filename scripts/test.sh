@@ -19,7 +19,7 @@ set_up() {
 }
 
 stage_lint() {
-    cargo fmt --version >/dev/null 2>&1 && cargo clippy --version >/dev/null 2>&1 || rustup component add rustfmt clippy
+    (cargo fmt --version && cargo clippy --version) || rustup component add rustfmt clippy
     cargo fmt --all --check
     rustfmt --check --edition 2024 tests/fuzz/*.rs
     local committed
@@ -54,9 +54,15 @@ stage_archive() {
     local archive solver job
     archive=$(scripts/release.sh dev "$work") solver=$(scripts/calculix.sh) job=$(mktemp -d)
     tar -xzf "$archive" -C "$job" --strip-components=1
-    (cd "$job" && env -i PATH=/usr/bin:/bin CCX="$solver" bash -ec '
-        bin/neumat install --host calculix --to examples && cd examples && . ./neumat-env.sh
-        ../bin/neumat doctor && "$CCX" single_element | grep "Job finished"')
+    (
+        cd "$job/examples"
+        export PATH=/usr/bin:/bin CCX=$solver
+        ../bin/neumat install --host calculix
+        # shellcheck source=/dev/null
+        . ./neumat-env.sh
+        ../bin/neumat doctor
+        "$CCX" single_element | grep "Job finished"
+    )
     rm -r "$job"
 }
 

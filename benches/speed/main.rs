@@ -14,6 +14,9 @@ use neumat::algebra::simd::Isa;
 use std::path::Path;
 use std::time::Instant;
 
+/// Prints some figures for these models.
+type Section = fn(&[&str]) -> Result<()>;
+
 /// The least time of each rival, in seconds.
 fn race<const N: usize>(rounds: usize, mut rivals: [&mut dyn FnMut(); N]) -> [f64; N] {
     let mut best = [f64::MAX; N];
@@ -40,7 +43,7 @@ fn main() -> Result<()> {
         jobs::fit_rebar()?;
     }
     let models: &[&str] = if Path::new(jobs::REBAR).exists() { &["dp1000", "rebar"] } else { &["dp1000"] };
-    let per_point: [(&str, fn(&[&str]) -> Result<()>); 5] = [
+    let per_point: [(&str, Section); 5] = [
         ("steps", points::steps),
         ("sizes", points::sizes),
         ("increment", |_| points::increment_network()),

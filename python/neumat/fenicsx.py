@@ -107,7 +107,8 @@ class Newton:
 
     def step(self, tolerance: float = 1e-10, most_iterations: int = 25) -> list[float]:
         """Solves for the present loads and commits. Returns each iteration's residual, over the first."""
-        displacement, norms = self.material.displacement, []
+        displacement = self.material.displacement
+        norms: list[float] = []
         start = displacement.x.array.copy()
         # The first update has no increment and gives the elastic tangent, which is what lets a step unload.
         while len(norms) <= most_iterations and self.material.update():

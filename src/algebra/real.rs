@@ -102,7 +102,7 @@ macro_rules! sum {
     ($index:ident < $count:tt => $item:expr) => {{
         let terms = $crate::algebra::each!($index < $count => $item);
         let mut total = terms[0];
-        $crate::algebra::each!(k < $count => if k > 0 { total = total + terms[k] });
+        $crate::algebra::each!(k < $count => if k > 0 { total = ::std::ops::Add::add(total, terms[k]) });
         total
     }};
 }

@@ -29,7 +29,7 @@ pub fn shared(path: &str) -> Option<PathBuf> {
     if !path.exists() {
         assert!(std::env::var("CI").as_deref() != Ok("true"), "{} is missing", path.display());
         // Past the test runner's capture.
-        writeln!(std::io::stderr(), "skipped: {} is missing", path.display()).unwrap();
+        std::io::stderr().write_all(format!("skipped: {} is missing\n", path.display()).as_bytes()).unwrap();
     }
     path.exists().then_some(path)
 }
