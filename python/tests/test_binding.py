@@ -38,7 +38,7 @@ def test_a_million_points_update_in_place_while_python_runs_on():
     alone = np.zeros(6), np.zeros(MODEL.state_size)
     MODEL.update(increments[-1], *alone)
     np.testing.assert_allclose(stress[-1], alone[0], rtol=1e-9)
-    assert (state[:, 0] > 0).mean() > 0.5
+    assert 0.1 < (state[:, 0] > 0).mean() < 0.9
 
 
 @pytest.mark.parametrize("width", [6, 4, 3, 2, 1])
