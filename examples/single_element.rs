@@ -17,7 +17,8 @@ fn main() -> Result<()> {
         let (strains, stresses) = (results.history("strains", 2), results.history("stresses", 2));
         let peak = stresses.iter().copied().fold(0.0, f64::max);
         println!("{model}: {} Newton iterations, peak stress {peak:.1} MPa", results.iterations);
-        curves.push(Curve::new(model, style, strains.iter().map(|strain| 100.0 * strain).zip(stresses)));
+        let points = strains.iter().map(|strain| 100.0 * strain).zip(stresses);
+        curves.push(Curve::new(model, style, [(0.0, 0.0)].into_iter().chain(points)));
     }
     let (path, panel) =
         ("out/single-element.svg", Panel::new("One element in CalculiX", "ε11 (%)", "σ11 (MPa)", curves));
