@@ -6,7 +6,7 @@ pub use doctor::{Finding, examine};
 
 use crate::deck::Host;
 use crate::files;
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -29,6 +29,13 @@ pub fn find_library() -> Option<PathBuf> {
     places.into_iter().find(|library| library.is_file())
 }
 
+/// The same folder as `scripts/calculix.sh` uses.
+fn cache_folder() -> Option<PathBuf> {
+    let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let usual = || variable("XDG_CACHE_HOME").or_else(|| Some(std::env::home_dir()?.join(".cache")));
+    variable("NEUMAT_CACHE").or_else(|| Some(usual()?.join("neumat")))
+}
+
 /// Builds the library from the source that this program was compiled from, which `cargo install` leaves in its cache.
 pub fn build_library(progress: &dyn Fn(&str)) -> Result<PathBuf> {
     let manifest = Path::new(env!("CARGO_MANIFEST_DIR")).join("Cargo.toml");
@@ -40,12 +47,11 @@ pub fn build_library(progress: &dyn Fn(&str)) -> Result<PathBuf> {
     if !manifest.is_file() {
         bail!("the solver library is not beside this program, and its source is gone. {by_hand}");
     }
-    progress("Cargo installs no libraries, so the solver library is built now. That takes a few minutes.");
-    // Not into the source's folder, which may belong to Cargo's cache.
-    let target = match std::env::var_os("CARGO_TARGET_DIR") {
-        Some(folder) => folder.into(),
-        None => tempfile::tempdir()?.keep(),
-    };
+    progress("Cargo installs no libraries, so the solver library is built now. The first time takes some minutes.");
+    // Not into the source's folder, which may belong to Cargo.
+    let target =
+        std::env::var_os("CARGO_TARGET_DIR").map(PathBuf::from).or_else(|| Some(cache_folder()?.join("target")));
+    let target = target.with_context(|| format!("there is no folder to build in; set NEUMAT_CACHE. Or: {by_hand}"))?;
     let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
     cargo
         .args(["build", "--release", "--lib", "--locked", "--manifest-path"])

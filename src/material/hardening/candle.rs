@@ -1,9 +1,10 @@
 //! The Candle engine of the hardening network: the return map in tensors, differentiated by autograd.
 //!
-//! It follows `return_map.rs` line by line, on a batch of points. The six hardening variables share one axis, because
+//! It follows `prediction.rs` and `return_map.rs`, on a batch of points. The six hardening variables share one axis, because
 //! `χi : n` and `Rj` obey the same equation.
 
-use super::return_map::{ON_SURFACE, Point, SWING, TINY};
+use super::Point;
+use super::return_map::{ON_SURFACE, SWING, TINY};
 use super::{BACK_STRESSES, HardeningNetwork, INPUTS, LEAST_TARGETS, MOST_SUBSTEPS, OUTPUTS, RADII, Settings, input};
 use crate::algebra::Deviator;
 use crate::algebra::simd::Lanes;

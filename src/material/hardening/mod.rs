@@ -8,11 +8,13 @@
 
 pub mod candle;
 mod network;
+mod point;
+mod prediction;
 mod return_map;
 mod simd;
 
 pub use network::{BLOCK, INPUTS, OUTPUTS, Settings, Weights, input};
-pub use return_map::Point;
+pub use point::Point;
 pub(crate) use simd::Tile;
 
 use super::{Elasticity, Law, Material, state};

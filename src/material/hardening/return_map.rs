@@ -3,10 +3,10 @@
 //! The step runs elastically to the yield surface, and from there in substeps of one fixed length and a remainder.
 //! `docs/model.md` derives the equations, in the same symbols.
 
-use super::network::{Invariants, Number, Rates, Weights};
-use super::{BACK_STRESSES, MOST_SUBSTEPS, RADII};
+use super::network::{Number, Weights};
+use super::prediction::{Load, Prediction};
+use super::{BACK_STRESSES, MOST_SUBSTEPS, Point, RADII};
 use crate::algebra::{Deviator, Real, each, sum};
-use crate::material::memory::Memory;
 
 /// A stress whose square is within this share of the yield stress's is on the surface.
 pub(super) const ON_SURFACE: f64 = 1e-9;
@@ -15,80 +15,7 @@ pub(super) const SWING: f64 = 3.0;
 /// Keeps a quotient or a root defined where both of its sides vanish.
 pub(super) const TINY: f64 = 1e-100;
 
-/// A material point, in MPa. `N` is the number of deviatoric components in play.
-#[derive(Clone, Copy)]
-pub struct Point<S, const N: usize = 5> {
-    /// `s`.
-    pub stress: Deviator<S, N>,
-    /// `χi`.
-    pub back: [Deviator<S, N>; BACK_STRESSES],
-    /// `Rj`.
-    pub radii: [S; RADII],
-    /// `p`.
-    pub accumulated: S,
-    /// The strain memory surface.
-    pub memory: Memory<S, N>,
-    /// The energy dissipated since the point was loaded from its state.
-    pub dissipated: S,
-}
-
 impl<S: Real, const N: usize> Point<S, N> {
-    /// The virgin material.
-    #[inline(always)]
-    pub fn virgin() -> Self {
-        let (zero, tensor) = (S::from(0.0), Deviator::zero());
-        let memory = Memory { radius: zero, offset: tensor };
-        Self {
-            stress: tensor,
-            back: [tensor; BACK_STRESSES],
-            radii: [zero; RADII],
-            accumulated: zero,
-            memory,
-            dissipated: zero,
-        }
-    }
-
-    /// `Σ χi`.
-    #[inline(always)]
-    pub fn back_stress(&self) -> Deviator<S, N> {
-        (self.back[0] + self.back[1]) + (self.back[2] + self.back[3])
-    }
-
-    /// `ξ = s − Σ χi`.
-    #[inline(always)]
-    pub fn relative(&self) -> Deviator<S, N> {
-        self.stress - self.back_stress()
-    }
-
-    /// `r = σY0 + Σ Rj`.
-    #[inline(always)]
-    pub fn radius<W: Real>(&self, weights: &Weights<W>) -> S
-    where
-        S: Number<W>,
-    {
-        S::weight(weights.yield_stress) + self.radii[0] + self.radii[1]
-    }
-
-    #[inline(always)]
-    fn invariants(&self, normal: Deviator<S, N>) -> Invariants<S> {
-        Invariants {
-            along: each!(i < BACK_STRESSES => self.back[i].dot(normal)),
-            squares: each!(i < BACK_STRESSES => self.back[i].squared()),
-            radii: self.radii,
-            memory: self.memory.radius,
-            accumulated: self.accumulated,
-        }
-    }
-
-    /// `H`, for continued flow along the present normal.
-    pub(super) fn hardening_modulus<W: Real>(&self, weights: &Weights<W>) -> S
-    where
-        S: Number<W>,
-    {
-        let x = self.invariants(self.relative() * self.radius(weights).inverse());
-        Growth::at(weights, &weights.rates(&x), &x).modulus().at_least(-weights.settings.softening_limit)
-    }
-
     /// The point after a strain increment `Δe`, or `None` if that takes too many substeps.
     #[inline(always)]
     pub fn advance<W: Real>(mut self, weights: &Weights<W>, mut increment: Deviator<S, N>) -> Option<Self>
@@ -139,43 +66,9 @@ impl<S: Real, const N: usize> Point<S, N> {
         let trial = relative + push;
         let overstress = (trial.norm() - radius).at_least(0.0);
 
-        // Predict Δp with the rates at the start, and again with the hardening modulus that this gives at the midpoint.
         let start = self.invariants(normal);
-        let first = weights.rates(&start);
-        let growth = Growth::at(weights, &first, &start);
-        let guess = overstress / resistance(three_g, growth.modulus());
-        let (half, outward) = (guess.times(0.5), push.dot(normal));
-        let recall = Deviator::combine(first.gamma, &self.back)
-            .plus(zero - sum!(i < BACK_STRESSES => first.gamma[i] * start.along[i]), normal);
-        // The normal turns by `turning` times what acts across it: the push, and `guess` times the recall.
-        let turning = (radius + radius + outward.at_least(0.0)).inverse();
-        let fading = sum!(i < BACK_STRESSES => first.gamma[i] * growth.back[i])
-            + sum!(j < RADII => first.b[j] * growth.radii[j]);
-        let drop = half.mul_add(fading, turning * guess.mul_add(recall.squared(), recall.dot(push)));
-        let estimate = overstress / resistance(three_g, growth.modulus() - drop);
-        let squares = each!(i < BACK_STRESSES => {
-            guess.mul_add(moduli[i] * start.along[i] - first.gamma[i] * start.squares[i], start.squares[i])
-        });
-
-        let mut rates = first;
-        if !is_short {
-            let across = push.plus(zero - outward, normal).plus(guess, recall);
-            let middle = Invariants {
-                along: each!(i < BACK_STRESSES => {
-                    turning.mul_add(self.back[i].dot(across), half.mul_add(growth.back[i], start.along[i]))
-                }),
-                squares,
-                radii: each!(j < RADII => half.mul_add(growth.radii[j], start.radii[j])),
-                memory: if weights.uses_memory { self.memory.after(normal * half).radius } else { start.memory },
-                accumulated: start.accumulated + half,
-            };
-            rates = weights.rates(&middle);
-            let (length_squared, short_squared) = (increment.squared(), weights.settings.short_step.powi(2));
-            if S::from(4.0 * short_squared).any_above(length_squared) {
-                let share = (length_squared.times(short_squared.inverse()) - one).times(1.0 / 3.0);
-                rates = first.towards(rates, share.at_least(0.0).min(one));
-            }
-        }
+        let load = Load { increment, normal, overstress, is_short };
+        let Prediction { estimate, rates, squares } = self.predict(weights, &start, load);
 
         // With these rates frozen, each variable relaxes exponentially: ψ is the secant of that curve.
         let psi = each!(i < BACK_STRESSES => secant(rates.gamma[i] * estimate));
@@ -199,7 +92,7 @@ impl<S: Real, const N: usize> Point<S, N> {
             recalled = recalled * brake;
         }
 
-        // The flow direction is m = θ n0 + (1 − θ) n1, and ‖ξ_trial + Δp B‖ = r + Δp A is a quadratic in Δp.
+        // The flow direction is θ n0 + (1 − θ) n1, and ‖ξ + Δp B‖ = r + Δp A is a quadratic in Δp.
         let stiffness = three_g + (gain[0] + gain[1]) + (gain[2] + gain[3]);
         let theta = lag(stiffness * estimate * inverse_radius);
         let lagging = theta * stiffness;
@@ -225,37 +118,6 @@ impl<S: Real, const N: usize> Point<S, N> {
             dissipated: dp.mul_add(radius + (dp * (swell[0] + swell[1])).times(0.5) + recovery, self.dissipated),
         }
     }
-}
-
-/// The derivatives of `χi : n` and of `Rj` with respect to `p`, at a fixed normal.
-struct Growth<S> {
-    back: [S; BACK_STRESSES],
-    radii: [S; RADII],
-}
-
-impl<S: Real> Growth<S> {
-    #[inline(always)]
-    fn at<W: Real>(weights: &Weights<W>, rates: &Rates<S>, x: &Invariants<S>) -> Self
-    where
-        S: Number<W>,
-    {
-        Self {
-            back: each!(i < BACK_STRESSES => S::weight(weights.moduli[i]) - rates.gamma[i] * x.along[i]),
-            radii: each!(j < RADII => rates.source[j] - rates.b[j] * x.radii[j]),
-        }
-    }
-
-    /// `H`.
-    #[inline(always)]
-    fn modulus(&self) -> S {
-        (self.back[0] + self.back[1]) + (self.back[2] + self.back[3]) + (self.radii[0] + self.radii[1])
-    }
-}
-
-/// `3G + H`, kept from vanishing: it only predicts.
-#[inline(always)]
-fn resistance<S: Real>(three_g: S, modulus: S) -> S {
-    (three_g + modulus).max(three_g.times(0.5))
 }
 
 /// `ψ(z) ≈ (1 − e^(−z)) / z`, as a Padé form that never overshoots the saturated value.

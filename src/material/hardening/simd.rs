@@ -1,6 +1,7 @@
 //! The SIMD engine of the hardening network: one point with its tangent, or eight points without.
 
-use super::return_map::{ON_SURFACE, Point};
+use super::Point;
+use super::return_map::ON_SURFACE;
 use super::{BACK_STRESSES, HardeningNetwork, RADII, STATE_SIZE, Settings, Weights};
 use crate::algebra::simd::{Kernel, Lanes, WIDTH};
 use crate::algebra::{Deviator, Dual, Real, Strain, Stress, each};
