@@ -257,23 +257,17 @@ pub fn increment_network() -> Result<()> {
 
 pub fn threads() -> Result<()> {
     let history = History::new("dp1000", USUAL, POINTS, STEPS)?;
-    let on = |threads: usize| {
+    // Each thread times itself, because a virtual machine's cores are seldom equally fast.
+    let rate = |threads: usize| -> f64 {
+        let work = || race(1, [&mut history.umat(Umat::new("dp1000"))])[0].recip();
         std::thread::scope(|scope| {
-            (0..threads).for_each(|_| drop(scope.spawn(|| history.umat(Umat::new("dp1000"))())))
-        });
+            let running: Vec<_> = (0..threads).map(|_| scope.spawn(work)).collect();
+            running.into_iter().map(|thread| thread.join().expect("no step is refused")).sum()
+        })
     };
-    let peak = |threads: usize| {
-        std::thread::scope(|scope| {
-            (0..threads).for_each(|_| drop(scope.spawn(|| Isa::chosen().run(Peak(20_000_000)))))
-        });
-    };
-    let [one, two, one_peak, two_peak] =
-        race(3 * ROUNDS, [&mut || on(1), &mut || on(2), &mut || peak(1), &mut || peak(2)]);
-    println!(
-        "\ntwo threads do {:.2} times the work of one; on bare multiply-adds, {:.2}",
-        2.0 * one / two,
-        2.0 * one_peak / two_peak
-    );
+    let mut ratios: Vec<f64> = (0..5 * ROUNDS).map(|_| rate(2) / rate(1)).collect();
+    ratios.sort_by(f64::total_cmp);
+    println!("\ntwo threads do {:.2} times the work of one, in the median round", ratios[ratios.len() / 2]);
     Ok(())
 }
 

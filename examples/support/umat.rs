@@ -2,6 +2,9 @@
 
 use std::ptr::{null, null_mut};
 
+static ZEROS: [f64; 6] = [0.0; 6];
+static STEP: [i32; 4] = [1, 1, 0, 0];
+
 /// The arguments that stay the same from call to call.
 #[derive(Clone)]
 pub struct Umat {
@@ -21,11 +24,13 @@ pub struct Outputs {
     pub elastic_energy: f64,
     pub dissipated: f64,
     pub pnewdt: f64,
+    /// `RPL`, `DDSDDT`, `DRPLDE` and `DRPLDT`.
+    pub thermal: [f64; 14],
 }
 
 impl Default for Outputs {
     fn default() -> Self {
-        Self { tangent: [0.0; 36], elastic_energy: 0.0, dissipated: 0.0, pnewdt: 1e36 }
+        Self { tangent: [0.0; 36], elastic_energy: 0.0, dissipated: 0.0, pnewdt: 1e36, thermal: [0.0; 14] }
     }
 }
 
@@ -39,9 +44,9 @@ impl Umat {
 
     #[inline(always)]
     pub fn call(&self, increment: &[f64; 6], stress: &mut [f64; 6], state: &mut [f64], outputs: &mut Outputs) {
-        let ([ndi, nshr], zeros, step, mut thermal) = (self.shape, [0.0; 6], [1, 1, 0, 0], [0.0; 14]);
-        let (zeros, step, thermal) = (zeros.as_ptr(), step.as_ptr(), thermal.as_mut_ptr());
-        let Outputs { tangent, elastic_energy, dissipated, pnewdt } = outputs;
+        let Outputs { tangent, elastic_energy, dissipated, pnewdt, thermal } = outputs;
+        let [ndi, nshr] = self.shape;
+        let (zeros, step, thermal) = (ZEROS.as_ptr(), STEP.as_ptr(), thermal.as_mut_ptr());
         // SAFETY: every array has the size that the Abaqus manual gives it, and the null ones are documented as unused.
         #[rustfmt::skip]
         unsafe {
