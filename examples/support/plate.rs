@@ -22,11 +22,13 @@ pub struct Plate {
     pub amplitude: f64,
     /// The number of increments in a cycle, a multiple of four.
     pub increments: usize,
+    /// Whether CalculiX may take smaller ones.
+    pub cuts_back: bool,
 }
 
 impl Default for Plate {
     fn default() -> Self {
-        Self { elements: [50, 40], amplitude: 1.5, increments: 60 }
+        Self { elements: [50, 40], amplitude: 1.5, increments: 60, cuts_back: false }
     }
 }
 
@@ -76,12 +78,12 @@ impl Plate {
         let displacement = self.amplitude * LENGTH * material.yield_stress() / material.elasticity().youngs_modulus;
         // A step for each leg: within a step CalculiX extrapolates the last increment, which misleads it at a reversal.
         let peaks = [1.0, -1.0].repeat(CYCLES).into_iter().chain([0.0]);
+        let (step, direct) = (4.0 / self.increments as f64, if self.cuts_back { "" } else { ", DIRECT" });
         let leg = |from: &mut f64, to: f64| {
             let duration = (to - std::mem::replace(from, to)).abs();
             Some(format!(
-                "*STEP, INC=100000\n*STATIC, DIRECT\n{:?}, {duration:?}\n*BOUNDARY\nEND, 2, 2, {:.8e}\n\
+                "*STEP, INC=100000\n*STATIC{direct}\n{step:?}, {duration:?}, 1e-6, {step:?}\n*BOUNDARY\nEND, 2, 2, {:.8e}\n\
                  *NODE PRINT, NSET=END, TOTALS=ONLY\nRF\n*NODE PRINT, NSET=END\nU\n*END STEP\n",
-                4.0 / self.increments as f64,
                 to * displacement,
             ))
         };

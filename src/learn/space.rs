@@ -112,7 +112,9 @@ impl Space {
             input_scale[input::RADII + j] =
                 (2.0 * law.output_bias[BACK_STRESSES + RADII + j].abs()).max(0.3 * yield_stress);
         }
-        (input_scale[input::MEMORY], input_scale[input::ACCUMULATED]) = (0.5 * strain, strain);
+        // Halfway, on a logarithmic scale, from first yield to the largest strain.
+        input_scale[input::MEMORY] = (strain * yield_stress / youngs_modulus).sqrt();
+        input_scale[input::ACCUMULATED] = strain;
         let softening_limit = SOFTENING * 1.5 * youngs_modulus / (1.0 + self.poissons_ratio);
         let output_scale = std::array::from_fn(|o| match o < BACK_STRESSES + RADII {
             true => 0.5 * law.output_bias[o].abs().max(strain.powf(-0.5)),

@@ -96,15 +96,15 @@ fn a_measured_model_runs_the_plate_and_stays_bounded_far_beyond_its_data() {
     let material = Model::read(&file).unwrap().material;
     let yield_strain = material.yield_stress() / material.elasticity().youngs_modulus;
     let forces = |plate: Plate| plate.run(file.to_str().unwrap(), &folder.path("job"), 1).unwrap().forces;
-    let (usual, net_section) = (largest(&forces(Plate::default())), 15.0);
-    let extreme = largest(&forces(Plate { amplitude: 10.0 * seen / yield_strain, increments: 800, ..Plate::coarse() }));
-    println!(
-        "net stress {:.0} MPa, and {:.0} MPa at a mean strain of {:.2}",
-        usual / net_section,
-        extreme / net_section,
-        10.0 * seen
-    );
-    assert!((300.0..700.0).contains(&(usual / net_section)) && (500.0..2500.0).contains(&(extreme / net_section)));
+    let (net_section, largest_measured) = (15.0, 850.0);
+    let usual = largest(&forces(Plate::default())) / net_section;
+    let extreme =
+        forces(Plate { amplitude: 10.0 * seen / yield_strain, increments: 200, cuts_back: true, ..Plate::coarse() });
+    let [early, late] =
+        [0, 1].map(|half| largest(&extreme[half * extreme.len() / 2..][..extreme.len() / 2]) / net_section);
+    println!("net stress {usual:.0} MPa; at a mean strain of {:.2}, {early:.0} and later {late:.0} MPa", 10.0 * seen);
+    assert!((300.0..largest_measured).contains(&usual));
+    assert!((largest_measured..4.0 * largest_measured).contains(&early) && late < 1.1 * early);
 }
 
 fn learns(name: &str) {
