@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Before a release: `cargo install` from git and from the packaged crate, each taken as far as a CalculiX job.
-# It checks the last commit, and builds everything three times.
+# It checks the last commit, and takes some minutes for each.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -11,15 +11,18 @@ CCX=$(scripts/calculix.sh)
 cargo package --locked --no-verify -p neumat
 cd "$outside"
 tar -xzf "$CARGO_TARGET_DIR"/package/neumat-*.crate
-cargo install --locked --root from-git --git "file://$root"
-cargo install --locked --root from-crate --path neumat-*/
 
-for source in from-git from-crate; do
+check() {
+    # The dependencies are kept, but nothing of another source's neumat may be.
+    cargo clean --release -p neumat --manifest-path "$root/Cargo.toml"
+    cargo install --locked --root "$outside/$1" "${@:2}"
     (
-        cd "$source"
+        cd "$outside/$1"
         bin/neumat install --host calculix
         # shellcheck source=/dev/null
         . ./neumat-env.sh
         bin/neumat doctor
     )
-done
+}
+check from-git --git "file://$root"
+check from-crate --path neumat-*/
