@@ -1,8 +1,12 @@
-//! Generates the C header from `src/host`.
+//! Generates the C header from `src/host`, and tells the kernels whether they are optimised.
 
 use std::path::PathBuf;
 
 fn main() {
+    println!("cargo::rustc-check-cfg=cfg(unoptimised)");
+    if std::env::var("OPT_LEVEL").is_ok_and(|level| level == "0") {
+        println!("cargo::rustc-cfg=unoptimised");
+    }
     println!("cargo::rerun-if-changed=src/host");
     let config = cbindgen::Config {
         language: cbindgen::Language::C,

@@ -20,6 +20,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! Unoptimised, the kernels are very slow and need a large stack. Set `opt-level = 3` under
+//! `[profile.dev.package.neumat]` in your `Cargo.toml`.
+//!
 //! Imports point one way: [`algebra`] ← [`material`] ← [`model`] and [`point`] ← [`host`]. That is the library which a
 //! solver loads. The other modules sit on top, behind the default feature `tools`.
 

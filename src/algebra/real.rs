@@ -75,6 +75,7 @@ impl Real for f64 {
 ///
 /// A closure that is not inlined loses the caller's instruction set, and a loop that is not unrolled keeps
 /// [`Dual`](super::Dual) from dropping its zero derivatives at compile time.
+#[cfg(not(unoptimised))]
 #[inline(always)]
 pub(crate) fn unrolled<T: Copy, const N: usize>(mut item: impl FnMut(usize) -> T) -> [T; N] {
     const { assert!(N >= 1 && N <= 12) };
@@ -84,6 +85,12 @@ pub(crate) fn unrolled<T: Copy, const N: usize>(mut item: impl FnMut(usize) -> T
     }
     fill!(1 2 3 4 5 6 7 8 9 10 11);
     items
+}
+
+/// Without the optimiser, all that inlining would overflow the stack.
+#[cfg(unoptimised)]
+pub(crate) fn unrolled<T, const N: usize>(item: impl FnMut(usize) -> T) -> [T; N] {
+    std::array::from_fn(item)
 }
 
 /// `each!(i < N => x[i] * y[i])` is the array of those `N` values.

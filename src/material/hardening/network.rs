@@ -172,7 +172,7 @@ impl<W: Real> Weights<W> {
     }
 
     /// Runs the network. Squares make the rates non-negative, and the hidden layer bounds them.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn rates<S: Number<W>>(&self, x: &Invariants<S>) -> Rates<S> {
         let inputs = Inputs {
             always: each!(k < 6 => self.held(k, if k < input::RADII { x.along[k] } else { x.radii[k - input::RADII] })),

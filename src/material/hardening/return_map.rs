@@ -53,7 +53,7 @@ impl<S: Real, const N: usize> Point<S, N> {
     }
 
     /// One substep `Δe` that starts on the yield surface. `is_short` says that it is within `short_step`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub(super) fn substep<W: Real>(self, weights: &Weights<W>, increment: Deviator<S, N>, is_short: bool) -> Self
     where
         S: Number<W>,
