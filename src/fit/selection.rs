@@ -10,6 +10,8 @@ use rayon::prelude::*;
 const PENALTIES: [f64; 9] = [3e-2, 1.5e-2, 8e-3, 4e-3, 2e-3, 1e-3, 4e-4, 1.5e-4, 5e-5];
 /// Tests that want this penalty or more are noisy or scarce, and get a committee, which is held at least as firmly.
 const NOISY: f64 = 1e-3;
+/// Tests are free of scatter if a network leaves less than this share of the classical law's squared error.
+const CLEAN: f64 = 0.01;
 const NEURONS: usize = 8;
 /// A further input must cut the validation error to this share.
 const WORTH_AN_INPUT: f64 = 0.95;
@@ -103,15 +105,29 @@ impl Search<'_> {
         let longest = SUBSTEP_BUDGET * self.laws.settings.substep;
         let folds = folds(self.series, longest / self.series.len() as f64);
         let affordable = MEMBERS.min((longest / self.series.iter().map(Series::length).sum::<f64>()) as usize);
-        let (mut choice, mut members) = (self.choose(&folds, squares, 1, progress), 1);
-        if PENALTIES[choice.rank] >= NOISY && affordable > 1 {
-            (choice, members) = (self.choose(&folds, squares, affordable, progress), 2 * affordable);
+        let mut choice = self.choose(&folds, squares, 1, progress);
+        let mut committee = self.descend(choice, 1);
+        // What the folds then miss is no scatter but behaviour that they lack, and a penalty would only blur it.
+        let is_clean = self.series.len() >= 3
+            && committee.misfit(self.series) < CLEAN * self.start(choice.inputs, 1).misfit(self.series);
+        if is_clean {
+            choice.rank = PENALTIES.len() - 1;
+            committee = self.descend(choice, 1);
+        } else if PENALTIES[choice.rank] >= NOISY && affordable > 1 {
+            choice = self.choose(&folds, squares, affordable, progress);
+            committee = self.descend(choice, 2 * affordable);
         }
 
-        let (mut committee, penalty) = (self.start(choice.inputs, members), PENALTIES[choice.rank]);
-        PENALTIES[..choice.rank].iter().for_each(|&stronger| committee.learn(self.series, stronger, 10, 1e-2));
-        committee.learn(self.series, penalty, if members == 1 { 100 } else { 20 }, 1e-3);
+        let penalty = PENALTIES[choice.rank];
+        committee.learn(self.series, penalty, if committee.members.len() == 1 { 100 } else { 10 }, 1e-3);
         let theta = committee.imitate(self.series, penalty, self.seed);
         Chosen { space: committee.space, theta, penalty, validation_error: choice.error }
+    }
+
+    /// Fits all of the data roughly, through each penalty down to the chosen one.
+    fn descend(&self, choice: Choice, members: usize) -> Committee {
+        let mut committee = self.start(choice.inputs, members);
+        PENALTIES[..=choice.rank].iter().for_each(|&penalty| committee.learn(self.series, penalty, 10, 1e-2));
+        committee
     }
 }
