@@ -9,11 +9,11 @@ command -v cargo >/dev/null || { echo "cargo is missing: install Rust 1.89 or la
 target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 work=$target/checks
 tools=$work/tools/bin
-# FEniCSx belongs to the system's Python.
-python=$(PATH=/usr/bin:$PATH command -v python3 || echo /usr/bin/python3)
 
 set_up() {
-    scripts/apt-install.sh gcc binutils gfortran valgrind shellcheck python3-venv python3-dolfinx
+    scripts/apt-install.sh gcc binutils gfortran valgrind shellcheck python3-venv python3-dolfinx openmpi-bin
+    # FEniCSx belongs to the system's Python, which may only just have been installed.
+    python=$(PATH=/usr/bin:$PATH command -v python3)
     [[ -x $tools/pip ]] || "$python" -m venv "$work/tools"
     "$tools/pip" install -q 'maturin~=1.9' 'ruff~=0.14' 'mypy>=1.18' numpy
 }
