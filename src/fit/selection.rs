@@ -13,8 +13,10 @@ const NOISY: f64 = 1e-3;
 /// Tests are free of scatter if a network leaves less than this share of the classical law's squared error.
 const CLEAN: f64 = 0.01;
 const NEURONS: usize = 8;
-/// A further input must cut the validation error to this share.
-const WORTH_AN_INPUT: f64 = 0.95;
+/// The strain memory must cut the validation error to this share...
+const WORTH_MEMORY: f64 = 0.95;
+/// ...and `p` to this one: in a few tests it goes along with every other change, and so explains them falsely.
+const WORTH_ACCUMULATED: f64 = 0.6;
 /// Cross-validation takes no more than this many substeps in a pass through the tests, which bounds its time.
 const SUBSTEP_BUDGET: f64 = 24_000.0;
 /// The most members of a committee under cross-validation. The last one has twice as many.
@@ -36,6 +38,8 @@ pub(super) struct Chosen {
     pub penalty: f64,
     pub validation_error: f64,
 }
+
+type Addition = fn(Inputs) -> Inputs;
 
 /// The best penalty for some inputs.
 #[derive(Clone, Copy)]
@@ -91,12 +95,14 @@ impl Search<'_> {
 
     /// Tries each further input in turn.
     fn choose(&self, folds: &[Fold], squares: bool, members: usize, progress: &(dyn Fn(&str) + Sync)) -> Choice {
-        let additions: [fn(Inputs) -> Inputs; 2] =
-            [|now| Inputs { memory: true, ..now }, |now| Inputs { accumulated: true, ..now }];
+        let additions: [(Addition, f64); 2] = [
+            (|now| Inputs { memory: true, ..now }, WORTH_MEMORY),
+            (|now| Inputs { accumulated: true, ..now }, WORTH_ACCUMULATED),
+        ];
         let plain = self.validate(folds, Inputs { squares, ..Inputs::default() }, members, progress);
-        additions.into_iter().fold(plain, |best, add| {
+        additions.into_iter().fold(plain, |best, (add, worth)| {
             let tried = self.validate(folds, add(best.inputs), members, progress);
-            if tried.error < WORTH_AN_INPUT * best.error { tried } else { best }
+            if tried.error < worth * best.error { tried } else { best }
         })
     }
 

@@ -107,6 +107,19 @@ fn a_measured_model_runs_the_plate_and_stays_bounded_far_beyond_its_data() {
     assert!((largest_measured..4.0 * largest_measured).contains(&early) && late < 1.1 * early);
 }
 
+#[test]
+#[ignore = "a long fit"]
+fn the_readme_example_beats_voce_chaboche() {
+    let (folder, (fitted, held_out)) = (Folder::new(), programmes("memory-surface"));
+    for test in fitted[..3].iter().chain(&held_out[..1]) {
+        folder.write(&format!("{}.csv", test.name), test.csv("memory-surface").unwrap());
+    }
+    let call = "fit rising.csv falling.csv offset.csv --holdout irregular.csv --out steel.safetensors --json";
+    let errors = &folder.neumat(call).json()["held_out_error"];
+    println!("README example: held out {errors}");
+    assert!(errors["network"].as_f64().unwrap() < 0.1 * errors["baseline"].as_f64().unwrap());
+}
+
 fn learns(name: &str) {
     let (fitted, held_out) = programmes(name);
     let [tests, held_out] =
