@@ -50,6 +50,11 @@ struct Choice {
     error: f64,
 }
 
+/// One rung of [`PENALTIES`]: a few iterations, because the next rung goes on from there.
+fn learn_roughly(committee: &mut Committee, series: &[Series], penalty: f64) {
+    committee.learn(series, penalty, 10, 1e-2);
+}
+
 impl Search<'_> {
     /// The networks' start. The classical law has a back stress too few, so its middle one is split into two that
     /// have the same slope and saturation between them.
@@ -71,7 +76,7 @@ impl Search<'_> {
         let mut best = Choice { inputs, rank: 0, error: f64::INFINITY };
         for (rank, penalty) in PENALTIES.into_iter().filter(|&penalty| members == 1 || penalty >= NOISY).enumerate() {
             let advance = |(fold, committee): (&Fold, &mut Committee)| {
-                committee.learn(&fold.training, penalty, 10, 1e-2);
+                learn_roughly(committee, &fold.training, penalty);
                 committee.misfit(&fold.validation)
             };
             let misfits: Vec<f64> = folds.par_iter().zip(&mut committees).map(advance).collect();
@@ -117,8 +122,10 @@ impl Search<'_> {
         let is_clean = self.series.len() >= 3
             && committee.misfit(self.series) < CLEAN * self.start(choice.inputs, 1).misfit(self.series);
         if is_clean {
+            PENALTIES[choice.rank + 1..]
+                .iter()
+                .for_each(|&penalty| learn_roughly(&mut committee, self.series, penalty));
             choice.rank = PENALTIES.len() - 1;
-            committee = self.descend(choice, 1);
         } else if PENALTIES[choice.rank] >= NOISY && affordable > 1 {
             choice = self.choose(&folds, squares, affordable, progress);
             committee = self.descend(choice, 2 * affordable);
@@ -133,7 +140,7 @@ impl Search<'_> {
     /// Fits all of the data roughly, through each penalty down to the chosen one.
     fn descend(&self, choice: Choice, members: usize) -> Committee {
         let mut committee = self.start(choice.inputs, members);
-        PENALTIES[..=choice.rank].iter().for_each(|&penalty| committee.learn(self.series, penalty, 10, 1e-2));
+        PENALTIES[..=choice.rank].iter().for_each(|&penalty| learn_roughly(&mut committee, self.series, penalty));
         committee
     }
 }

@@ -28,11 +28,11 @@ pub fn with_longest_steps(space: &Space, theta: &[f64], strain: f64) -> Result<M
         probes.push((teacher::one_step(&fine, &strains)?, strains));
     }
     let is_close = |substep: f64, short_step: f64| {
-        let error = |(reference, strains): &(Vec<_>, Vec<_>)| {
-            let stresses = teacher::one_step(&space.material(theta, substep, short_step).ok()?, strains).ok()?;
-            Some(teacher::largest_error(&stresses, reference))
-        };
-        probes.iter().all(|probe| error(probe).is_some_and(|error| error <= TOLERANCE))
+        let Ok(material) = space.material(theta, substep, short_step) else { return false };
+        probes.iter().all(|(reference, strains)| {
+            teacher::one_step(&material, strains)
+                .is_ok_and(|stresses| teacher::largest_error(&stresses, reference) <= TOLERANCE)
+        })
     };
     let lengths = |first: f64| {
         std::iter::successors(Some(first), |length| Some(0.85 * length)).take_while(|&length| length > shortest)
