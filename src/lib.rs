@@ -23,8 +23,15 @@
 //! Unoptimised, the kernels are very slow and need a large stack. Set `opt-level = 3` under
 //! `[profile.dev.package.neumat]` in your `Cargo.toml`.
 //!
-//! Imports point one way: [`algebra`] ← [`material`] ← [`model`] and [`point`] ← [`host`]. That is the library which a
-//! solver loads. The other modules sit on top, behind the default feature `tools`.
+//! | To | Use |
+//! |---|---|
+//! | Open a model | [`Model`] |
+//! | Update one point, or many | [`Material::update`], [`StressState`], [`point::Batch`] |
+//! | Read tests and fit a model | [`coupon`], [`fit`] |
+//! | Take a point along a path | [`driver`] |
+//! | Write the lines of an input deck | [`deck`] |
+//!
+//! The last three rows need the default feature `tools`. [`host`] is the C interface that solvers call.
 
 #![warn(missing_docs)]
 
@@ -40,26 +47,8 @@ pub use model::Model;
 pub use point::StressState;
 
 #[cfg(feature = "tools")]
-pub mod cli;
+mod paths;
 #[cfg(feature = "tools")]
-pub mod coupon;
+mod tools;
 #[cfg(feature = "tools")]
-pub mod deck;
-#[cfg(feature = "tools")]
-pub mod driver;
-#[cfg(feature = "tools")]
-pub mod files;
-#[cfg(feature = "tools")]
-pub mod fit;
-#[cfg(feature = "tools")]
-pub mod install;
-#[cfg(feature = "tools")]
-pub mod learn;
-#[cfg(feature = "tools")]
-pub mod plot;
-#[cfg(feature = "tools")]
-pub mod table;
-#[cfg(feature = "tools")]
-pub mod teacher;
-#[cfg(feature = "tools")]
-pub mod train;
+pub use paths::*;

@@ -1,0 +1,41 @@
+//! The public paths of the tools. They are fixed, and do not follow the folders.
+//!
+//! The hidden ones stay for programs that name them; nothing new goes there.
+
+pub use crate::tools::driver;
+pub use crate::tools::lab::coupon;
+pub use crate::tools::setup::deck;
+
+/// Learning a material from coupon tests.
+pub mod fit {
+    pub use crate::tools::learning::from_tests::*;
+    pub use crate::tools::learning::report::page as report;
+}
+
+#[doc(hidden)]
+pub use crate::tools::{cli, files, lab::table, learning::report::plot};
+
+#[doc(hidden)]
+pub mod install {
+    pub use crate::tools::setup::doctor::{Finding, examine};
+    pub use crate::tools::setup::install::{build_library, find_library, install};
+}
+
+#[doc(hidden)]
+pub mod learn {
+    pub use crate::tools::learning::solve::{Inputs, Problem, Row, Series, Space, coverage, index, with_longest_steps};
+}
+
+#[doc(hidden)]
+pub mod teacher {
+    pub use crate::tools::learning::from_law::teacher::{BUILT_IN, open};
+    pub use crate::tools::learning::solve::response::{
+        converged, follow, largest_error, one_step, step_errors, yield_strain,
+    };
+}
+
+#[doc(hidden)]
+pub mod train {
+    pub use crate::tools::learning::from_law::{Trained, hardening, increment};
+    pub use crate::tools::learning::solve::histories;
+}

@@ -1,0 +1,59 @@
+//! `neumat` with no command: the embedded networks on the three load cases.
+
+use super::drive::{hysteresis, hysteresis_panel};
+use super::output::Report;
+use crate::material::{Law, Options};
+use crate::model::Model;
+use crate::tools::driver::{Driver, LoadCase, Path, Record, stresses};
+use crate::tools::files;
+use crate::tools::learning::from_law::teacher;
+use crate::tools::learning::report::plot;
+use crate::tools::learning::solve::response;
+use anyhow::Result;
+use serde_json::json;
+
+const CYCLES: usize = 10;
+const PLOT: &str = "out/hysteresis.svg";
+
+pub fn run() -> Result<Report> {
+    let law = teacher::open("dp1000")?;
+    let driver = |name: &str| Model::embedded(name).map(|model| Driver::new(model, Options::default()));
+    let (hardening, increment) = (driver("dp1000")?, driver("dp1000-b")?);
+    if let Law::Increment(network) = increment.model().material.law() {
+        network.silence();
+    }
+    let mut text = format!(
+        "DP1000 steel over {CYCLES} cycles: the largest stress error against the converged radial return\n\n\
+         load case    hardening network   increment network B   (B against one step)\n"
+    );
+    let (mut panels, mut rows) = (Vec::new(), Vec::new());
+    for case in LoadCase::ALL {
+        let strains = case.strains(&law, CYCLES);
+        let (converged, path) = (response::converged(&law, &strains)?, Path::strains(&strains));
+        let (ours, published) = (hardening.run(&path)?, increment.run(&path)?);
+        let errors =
+            [(&ours, &converged), (&published, &converged), (&published, &response::one_step(&law, &strains)?)]
+                .map(|(records, reference)| response::largest_error(&stresses(records), reference));
+        text += &format!(
+            "{:<12} {:>16.3}% {:>20.2}% {:>21.2}%\n",
+            case.name(),
+            100.0 * errors[0],
+            100.0 * errors[1],
+            100.0 * errors[2]
+        );
+        rows.push(json!({ "load_case": case.name(), "dp1000": errors[0], "dp1000-b": errors[1], "dp1000-b_one_step": errors[2] }));
+
+        let reference: Vec<_> = strains
+            .iter()
+            .zip(converged)
+            .map(|(&strain, stress)| Record { strain, stress, ..Record::default() })
+            .collect();
+        let curves =
+            [("reference", 0, &reference), ("increment network B", 2, &published), ("hardening network", 1, &ours)];
+        let curves = curves.map(|(label, style, records)| hysteresis(label, style, records, case.component()));
+        panels.push(hysteresis_panel(case.name(), case.component(), curves.into()));
+    }
+    files::write(PLOT.as_ref(), plot::svg(&panels, 3)?)?;
+    text += &format!("\nwrote {PLOT}\n`neumat --help` lists the commands.\n");
+    Ok(Report { text, json: json!({ "cycles": CYCLES, "errors": rows, "plot": PLOT }) })
+}

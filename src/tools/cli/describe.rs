@@ -1,0 +1,100 @@
+//! `neumat info` and `neumat deck`.
+
+use super::output::{Report, open_model, stem};
+use crate::material::Law;
+use crate::model::{FORMAT_VERSION, Model, Provenance};
+use crate::tools::setup::deck::{self, Host};
+use anyhow::{Result, bail};
+use serde_json::{Value, json};
+
+/// What only this family has, as lines and as JSON.
+fn constants(law: &Law) -> (String, Value) {
+    match law {
+        Law::Reference(law) => {
+            let definition = law.definition();
+            let mut terms: Vec<_> =
+                definition.kinematic.iter().map(|back| format!("back stress       {}\n", json!(back))).collect();
+            terms.extend(definition.isotropic.iter().map(|term| format!("isotropic         {}\n", json!(term))));
+            terms.extend(definition.memory.map(|memory| format!("strain memory     {}\n", json!(memory))));
+            (terms.concat(), json!(definition))
+        }
+        Law::Hardening(network) => {
+            let (parameters, settings) = (network.parameters(), network.settings());
+            let ([g1, g2, g3, g4, b1, b2, q1, q2], neurons) = (parameters.output_bias, parameters.hidden_bias.len());
+            let (gamma, b, q) = ([g1, g2, g3, g4].map(|root| root * root), [b1 * b1, b2 * b2], [q1, q2]);
+            let text = format!(
+                "neurons           {neurons}\nmoduli C          {:.1?} MPa\nbase γ            {gamma:.3?}\nbase b, Q         {b:.3?}, {q:.2?} MPa\n\
+                 longest substep   {:.3e}, and {:.3e} with one evaluation\nsoftening limit   {:.4e} MPa\n",
+                parameters.moduli, settings.substep, settings.short_step, -settings.softening_limit
+            );
+            (
+                text,
+                json!({ "neurons": neurons, "moduli": parameters.moduli, "gamma": gamma, "b": b, "q": q, "settings": settings }),
+            )
+        }
+        Law::Increment(network) => {
+            let (architecture, range) = (network.architecture(), network.range());
+            let text = format!(
+                "architecture      {}\nvalid range       equivalent strain up to {:.3e}, in steps from {:.3e} to {:.3e}\n",
+                json!(architecture),
+                range.largest_strain,
+                range.smallest_step,
+                range.largest_step
+            );
+            (text, json!({ "architecture": architecture, "valid_range": range }))
+        }
+    }
+}
+
+pub fn info(name: &str) -> Result<Report> {
+    let Model { material, provenance: Provenance { command, seed, data, seen } } = open_model(name)?;
+    let (elasticity, (lines, constants)) = (material.elasticity(), constants(material.law()));
+    let mut text = format!(
+        "family            {}\nE, ν              {:.1} MPa, {}\nyield stress      {:.2} MPa\n{lines}",
+        material.family(),
+        elasticity.youngs_modulus,
+        elasticity.poissons_ratio,
+        material.yield_stress()
+    );
+    let printable = |text: &str| text.replace(char::is_control, " ");
+    text += &format!(
+        "command           {}\nseed              {seed}\ndata              {}\n",
+        printable(&command),
+        printable(&data)
+    );
+    if let Some(seen) = seen {
+        text += &format!(
+            "has seen          equivalent strain up to {:.4}, p up to {:.3}\nleast hardening   {:.1} MPa on those data\n",
+            seen.strain, seen.accumulated, seen.least_hardening_modulus
+        );
+    }
+    text += &format!("state variables   {}\n", material.state_size());
+    let mut variables = Vec::new();
+    for variable in material.state_layout() {
+        let (first, last) = (variable.offset + 1, variable.offset + variable.kind.width());
+        text += &format!(
+            "  {:<15} {}\n",
+            if first == last { first.to_string() } else { format!("{first}-{last}") },
+            variable.name
+        );
+        variables.push(json!({ "name": variable.name, "first": first, "last": last, "kind": variable.kind }));
+    }
+    let json = json!({
+        "format_version": FORMAT_VERSION, "family": material.family(), "youngs_modulus": elasticity.youngs_modulus,
+        "poissons_ratio": elasticity.poissons_ratio, "yield_stress": material.yield_stress(), "constants": constants,
+        "command": command, "seed": seed, "data": data, "seen": seen, "nstatv": material.state_size(), "state": variables,
+    });
+    Ok(Report { text, json })
+}
+
+pub fn deck(name_or_file: &str, host: Host) -> Result<Report> {
+    let (model, path) = (Model::open(name_or_file)?, std::path::Path::new(name_or_file));
+    if path.is_file() && !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("safetensors")) {
+        bail!("a solver looks for <name>.safetensors; rename {name_or_file}");
+    }
+    let name = if path.is_file() { stem(path) } else { name_or_file.to_lowercase() };
+    let text = deck::lines(&model.material, &name, host)?;
+    let json =
+        json!({ "material": deck::material_name(&name, host)?, "nstatv": model.material.state_size(), "deck": text });
+    Ok(Report { text, json })
+}

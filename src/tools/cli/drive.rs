@@ -1,0 +1,102 @@
+//! `neumat drive`.
+
+use super::output::{Report, check_outputs, open_model, progress, wrong_call};
+use crate::algebra::TensorStrain;
+use crate::material::{Engine, Options};
+use crate::tools::driver::{self, Driver, LoadCase, Path, Record};
+use crate::tools::files;
+use crate::tools::lab::coupon::Reading;
+use crate::tools::lab::table::{Quantity, Table};
+use crate::tools::learning::report::plot::{self, Curve, Panel};
+use anyhow::{Result, bail};
+use serde_json::json;
+use std::path::PathBuf;
+
+const MOST_STEPS: usize = 10_000_000;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A model's name or file, or a classical material's TOML file
+    #[arg(long, value_name = "NAME|FILE")]
+    model: String,
+    /// A load case, or a table whose columns (e11, s12, ...) are the controlled components; the others are free of stress
+    #[arg(long, value_name = "uniaxial|shear|multiaxial|FILE.csv")]
+    path: PathBuf,
+    /// The cycles of a load case [default: 10], or the passes through a file [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    cycles: Option<u32>,
+    /// Where to write the results [default: standard output]
+    #[arg(long, value_name = "F.csv")]
+    out: Option<PathBuf>,
+    /// Where to write the hysteresis plot
+    #[arg(long, value_name = "F.svg")]
+    plot: Option<PathBuf>,
+    /// The engine
+    #[arg(long, default_value = "simd", value_parser = ["simd", "candle"])]
+    engine: String,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// A curve of stress over strain in percent, for one component.
+pub fn hysteresis(label: &str, style: usize, records: &[Record], component: usize) -> Curve {
+    let point = |record: &Record| (100.0 * TensorStrain::from(record.strain).0[component], record.stress.0[component]);
+    Curve::new(label, style, records.iter().map(point))
+}
+
+/// A panel for such curves.
+pub fn hysteresis_panel(title: &str, component: usize, curves: Vec<Curve>) -> Panel {
+    let name = Quantity::COMPONENTS[component];
+    Panel::new(title, &format!("ε{name} (%)"), &format!("σ{name} (MPa)"), curves)
+}
+
+pub fn run(arguments: Arguments, wants_json: bool) -> Result<Report> {
+    let Arguments { model: name, path: source, cycles, out, plot, engine, reading } = arguments;
+    let case = LoadCase::ALL.into_iter().find(|case| source.as_os_str().eq_ignore_ascii_case(case.name()));
+    if case.is_none() && source.extension().is_none() && !source.exists() {
+        return Err(wrong_call(format!(
+            "--path {} is no file; the load cases are uniaxial, shear and multiaxial",
+            source.display()
+        )));
+    }
+    check_outputs(out.iter().chain(&plot), [&source, &PathBuf::from(&name)])?;
+    let model = open_model(&name)?;
+    let path = match case {
+        Some(case) => Path::strains(&case.strains(&model.material, cycles.unwrap_or(10) as usize)),
+        None => {
+            let (path, notes) = Path::from_table(&Table::read(&source, &reading.hints())?, &reading)?;
+            progress(&format!("{}: {}", source.display(), notes.join("; ")));
+            let passes = cycles.unwrap_or(1) as usize;
+            if path.targets.len() * passes > MOST_STEPS {
+                bail!("that makes more than {MOST_STEPS} steps; give fewer --cycles or rows");
+            }
+            Path { targets: path.targets.repeat(passes), ..path }
+        }
+    };
+    let engine = if engine == "candle" { Engine::Candle } else { Engine::Simd };
+    let records = Driver::new(model, Options { engine, ..Options::default() }).run(&path)?;
+
+    if let Some(file) = &plot {
+        let mut driven: Vec<usize> = (0..6).filter(|&i| path.targets.iter().any(|target| target[i] != 0.0)).collect();
+        driven.resize(driven.len().max(1), 0);
+        let label = super::output::stem(name.as_ref());
+        let panel =
+            |&i: &usize| hysteresis_panel(&super::output::stem(&source), i, vec![hysteresis(&label, 1, &records, i)]);
+        files::write(file, plot::svg(&driven.iter().map(panel).collect::<Vec<_>>(), driven.len().min(3))?)?;
+    }
+    let accumulated = records.last().map_or(0.0, |last| last.accumulated);
+    let peak = records.iter().map(|record| record.stress.deviator().squared().sqrt()).fold(0.0, f64::max);
+    let mut json = json!({ "steps": records.len(), "p": accumulated, "largest_von_mises_stress": peak });
+    let mut text = format!("{} steps, p {accumulated:.5}, largest von Mises stress {peak:.2} MPa\n", records.len());
+    match &out {
+        Some(file) => files::write(file, driver::to_csv(&records))?,
+        None if wants_json => {
+            json["columns"] = json!(driver::COLUMNS);
+            json["rows"] = json!(records.iter().map(Record::values).collect::<Vec<_>>());
+        }
+        None if plot.is_none() => text = driver::to_csv(&records),
+        None => {}
+    }
+    text.extend(out.iter().chain(&plot).map(|file| format!("wrote {}\n", file.display())));
+    Ok(Report { text, json })
+}

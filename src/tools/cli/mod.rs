@@ -1,0 +1,90 @@
+//! The command line.
+
+mod demonstration;
+mod describe;
+mod drive;
+mod fit;
+mod output;
+mod setup;
+mod train;
+
+use crate::tools::setup::deck::Host;
+use clap::{Parser, Subcommand};
+use output::{Report, WrongCall, progress};
+use std::ffi::OsString;
+use std::io::Write;
+use std::process::ExitCode;
+
+/// Neural cyclic metal plasticity for finite-element codes. With no command, runs a demonstration.
+#[derive(Parser)]
+#[command(name = "neumat", bin_name = "neumat", version)]
+struct Call {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Report as JSON
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Learn a model from a known law
+    Train(train::Arguments),
+    /// Learn a model from measured tests
+    Fit(fit::Arguments),
+    /// Run one material point through the C interface
+    Drive(drive::Arguments),
+    /// Show a model: family, constants, state variables, training and range
+    Info {
+        /// A model's name or file
+        #[arg(value_name = "NAME|FILE")]
+        model: String,
+    },
+    /// Print the input-deck lines that use a model
+    Deck {
+        /// A model's name or file
+        #[arg(value_name = "NAME|FILE")]
+        model: String,
+        /// The finite-element code
+        #[arg(long, ignore_case = true)]
+        host: Host,
+    },
+    /// Put the library, the shim and the settings where a host finds them
+    Install(setup::InstallArguments),
+    /// Say why a set-up will not work
+    Doctor(setup::DoctorArguments),
+}
+
+/// The report, and whether it is one of success.
+fn run(command: Option<Command>, wants_json: bool) -> anyhow::Result<(Report, bool)> {
+    let report = match command {
+        None => demonstration::run(),
+        Some(Command::Train(arguments)) => train::run(arguments),
+        Some(Command::Fit(arguments)) => fit::run(arguments),
+        Some(Command::Drive(arguments)) => drive::run(arguments, wants_json),
+        Some(Command::Info { model }) => describe::info(&model),
+        Some(Command::Deck { model, host }) => describe::deck(&model, host),
+        Some(Command::Install(arguments)) => setup::install(arguments),
+        Some(Command::Doctor(arguments)) => return Ok(setup::doctor(arguments)),
+    };
+    Ok((report?, true))
+}
+
+/// Runs `neumat` with these arguments. The status is 0, 1 for a failed run, or 2 for a wrong call.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let call = Call::parse_from(arguments);
+    let printed = run(call.command, call.json).and_then(|(Report { text, json }, ok)| {
+        let report = if call.json { format!("{json:#}\n") } else { text };
+        match std::io::stdout().write_all(report.as_bytes()) {
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
+            _ => Ok(ok),
+        }
+    });
+    match printed {
+        Ok(ok) => ExitCode::from(u8::from(!ok)),
+        Err(error) => {
+            progress(&format!("neumat: {error:#}"));
+            ExitCode::from(if error.is::<WrongCall>() { 2 } else { 1 })
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! What every command shares: its report, its progress lines and its errors.
+
+use crate::model::{Model, Provenance};
+use crate::tools::files;
+use crate::tools::learning::from_law::teacher;
+
+use anyhow::Result;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+/// A command's result, for people and for programs.
+pub struct Report {
+    pub text: String,
+    pub json: serde_json::Value,
+}
+
+/// A call that is wrong whatever the files hold. It exits with status 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct WrongCall(String);
+
+pub fn wrong_call(message: impl Into<String>) -> anyhow::Error {
+    WrongCall(message.into()).into()
+}
+
+/// Writes a line to standard error, which leaves standard output to the report.
+pub fn progress(line: &str) {
+    // Nobody listening is no reason to stop.
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// The word as a shell would have to be given it.
+pub fn quote(word: &str) -> String {
+    if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=:,+".contains(c)) {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
+/// A file's name without its folder and its extension.
+pub fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into()
+}
+
+/// A model by name or file, or the classical law in a TOML file.
+pub fn open_model(name_or_file: &str) -> Result<Model> {
+    if !name_or_file.to_lowercase().ends_with(".toml") {
+        return Ok(Model::open(name_or_file)?);
+    }
+    let provenance = Provenance { data: "none: a classical law".into(), ..Provenance::default() };
+    Ok(Model { material: teacher::open(name_or_file)?, provenance })
+}
+
+/// Fails before the work starts if an output cannot be written, or would overwrite an input or another output.
+pub fn check_outputs<'a>(
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    let mut taken: Vec<PathBuf> = inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
+    for output in outputs {
+        let resolved = output.canonicalize().or_else(|_| std::path::absolute(output))?;
+        if taken.contains(&resolved) {
+            return Err(wrong_call(format!(
+                "{} would be overwritten; give each output a path of its own",
+                output.display()
+            )));
+        }
+        files::check_writable(output)?;
+        taken.push(resolved);
+    }
+    Ok(())
+}

@@ -1,0 +1,90 @@
+//! What is prescribed at each step.
+
+use crate::algebra::{Strain, Stress};
+use crate::tools::lab::coupon::{Coupon, Reading};
+use crate::tools::lab::table::{Quantity, Table};
+use anyhow::{Result, bail};
+
+/// A history of strains and stresses, each component being one or the other throughout.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Path {
+    /// The components whose stress is prescribed.
+    pub is_stress: [bool; 6],
+    /// For each step, strains with engineering shear, and stresses in MPa.
+    pub targets: Vec<[f64; 6]>,
+}
+
+impl Path {
+    /// Pure strain control.
+    pub fn strains(strains: &[Strain]) -> Self {
+        Self { is_stress: [false; 6], targets: strains.iter().map(|strain| strain.0).collect() }
+    }
+
+    /// The strains that a test measured, with no stress elsewhere.
+    pub fn of_coupon(coupon: &Coupon) -> Self {
+        let target = |strain: [f64; 2]| [strain[0], 0.0, 0.0, strain[1] * 3.0_f64.sqrt(), 0.0, 0.0];
+        let is_stress = [!coupon.channels[0], true, true, !coupon.channels[1], true, true];
+        Self { is_stress, targets: coupon.samples.iter().map(|sample| target(sample.strain.0)).collect() }
+    }
+
+    /// The components that a table names, and notes on how it was read.
+    ///
+    /// A strain goes before the stress of the same component, and a component that is not named is free of stress.
+    pub fn from_table(table: &Table, reading: &Reading) -> Result<(Self, Vec<String>)> {
+        if let Some(column) = table.columns.iter().find(|column| column.heading.is_misspelt) {
+            bail!(
+                "{}: {:?} is no component. Use e or s with 11, 22, 33, 12, 13 or 23",
+                table.header(),
+                column.heading.text
+            );
+        }
+        let (mut is_stress, mut channels) = ([true; 6], Vec::new());
+        for component in 0..6 {
+            if let Some(channel) = reading.channel(table, Quantity::Strain(component))? {
+                is_stress[component] = false;
+                channels.push((component, channel));
+            } else if let Some(channel) = reading.channel(table, Quantity::Stress(component))? {
+                channels.push((component, channel));
+            }
+        }
+        if channels.is_empty() {
+            bail!(
+                "{}: no column names a component, as e11 or s12 do. Rename one, or give --strain from: {}",
+                table.header(),
+                table.names()
+            );
+        }
+        let selection = table.select(&channels.iter().map(|(_, channel)| channel.column).collect::<Vec<_>>())?;
+        let mut targets = vec![[0.0; 6]; selection.lines.len()];
+        for ((component, channel), values) in channels.iter().zip(&selection.columns) {
+            for ((target, value), line) in targets.iter_mut().zip(values).zip(&selection.lines) {
+                let (value, origin) = (value * channel.factor, &table.origin);
+                match is_stress[*component] {
+                    false if value.abs() >= 1.0 => {
+                        bail!("{origin}, line {line}: a strain of {value} is implausible. Give --strain-unit")
+                    }
+                    true if value.abs() > 1e5 => {
+                        bail!("{origin}, line {line}: {value} MPa is implausible. Give --stress-unit")
+                    }
+                    true if reading.engineering => {
+                        bail!("{origin}: --engineering cannot convert a prescribed stress; leave it out")
+                    }
+                    _ => {
+                        target[*component] = if reading.engineering && *component == 0 { value.ln_1p() } else { value }
+                    }
+                }
+            }
+        }
+        let mut notes = vec![table.format.clone()];
+        notes.extend(channels.into_iter().map(|(_, channel)| channel.note));
+        if selection.skipped > 0 {
+            notes.push(format!("{} rows without numbers in those columns are left out", selection.skipped));
+        }
+        Ok((Self { is_stress, targets }, notes))
+    }
+}
+
+/// The stresses of some records.
+pub fn stresses(records: &[super::Record]) -> Vec<Stress> {
+    records.iter().map(|record| record.stress).collect()
+}

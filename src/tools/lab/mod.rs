@@ -1,0 +1,4 @@
+//! From a laboratory's file to a table, and from that to a clean test.
+
+pub mod coupon;
+pub mod table;

@@ -1,0 +1,145 @@
+//! How both models of a fit do on each test, as a solver would run them.
+
+use super::{Fit, VoceChaboche};
+use crate::algebra::Deviator;
+use crate::material::Options;
+use crate::model::{Coverage, Model, Provenance};
+use crate::tools::driver::{Driver, Path};
+use crate::tools::lab::coupon::Coupon;
+use crate::tools::learning::solve::Inputs;
+use anyhow::{Context, Result};
+
+/// One model on one test.
+pub struct Prediction {
+    /// The stress at each row.
+    pub stresses: Vec<Deviator>,
+    /// The path-weighted RMS stress error over the RMS stress.
+    pub error: f64,
+    /// `p` at the end.
+    pub accumulated: f64,
+}
+
+impl Prediction {
+    /// Drives the model along the test's strains.
+    pub fn new(driver: &Driver, test: &Coupon) -> Result<Self> {
+        let records = driver.run(&Path::of_coupon(test)).with_context(|| format!("cannot follow {}", test.name))?;
+        let stresses: Vec<_> = records.iter().map(|record| record.stress.deviator()).collect();
+        Ok(Self {
+            error: test.series().error(&stresses),
+            stresses,
+            accumulated: records.last().map_or(0.0, |last| last.accumulated),
+        })
+    }
+}
+
+/// Both models on one test.
+pub struct TestResult {
+    /// The test.
+    pub test: Coupon,
+    /// Whether the fit did not see it.
+    pub is_held_out: bool,
+    /// The network.
+    pub network: Prediction,
+    /// Voce-Chaboche.
+    pub baseline: Prediction,
+}
+
+/// A finished fit, with all that its report shows.
+pub struct Outcome {
+    /// The network.
+    pub network: Driver,
+    /// Voce-Chaboche.
+    pub baseline: Driver,
+    /// The constants of Voce-Chaboche.
+    pub constants: VoceChaboche,
+    /// The network's inputs.
+    pub inputs: Inputs,
+    /// The penalty that held it to Voce-Chaboche.
+    pub penalty: f64,
+    /// The cross-validation error.
+    pub validation_error: f64,
+    /// What the fitted tests cover.
+    pub seen: Coverage,
+    /// The fitted tests, then the held-out ones.
+    pub results: Vec<TestResult>,
+    /// What the tests leave open, and where the network does badly.
+    pub warnings: Vec<String>,
+}
+
+impl Outcome {
+    /// Runs both models on every test. `command` and `seed` go into their records.
+    pub fn new(fit: Fit, tests: Vec<Coupon>, held_out: Vec<Coupon>, command: &str, seed: u64) -> Result<Self> {
+        let Fit { network, baseline, constants, inputs, penalty, validation_error, seen, mut warnings } = fit;
+        let names: Vec<_> = tests
+            .iter()
+            .map(|test| format!("{} ({}, {} rows)", file_name(&test.name), test.kind(), test.samples.len()))
+            .collect();
+        let driver = |material, what: &str, seen| {
+            let provenance = Provenance {
+                command: command.into(),
+                seed,
+                data: format!("{what} fitted to {}", names.join(", ")),
+                seen: Some(seen),
+            };
+            Driver::new(Model { material, provenance }, Options::default())
+        };
+        let baseline_seen =
+            crate::tools::learning::solve::coverage(&baseline, &tests.iter().map(Coupon::series).collect::<Vec<_>>())?;
+        let (network, baseline) =
+            (driver(network, "a network", seen), driver(baseline, "plain Voce-Chaboche", baseline_seen));
+        let all = tests.into_iter().map(|test| (test, false)).chain(held_out.into_iter().map(|test| (test, true)));
+        let result = |(test, is_held_out)| {
+            Ok(TestResult {
+                network: Prediction::new(&network, &test)?,
+                baseline: Prediction::new(&baseline, &test)?,
+                test,
+                is_held_out,
+            })
+        };
+        let results: Vec<TestResult> = all.map(result).collect::<Result<_>>()?;
+        for TestResult { test, network, baseline, .. } in results.iter().filter(|result| result.is_held_out) {
+            if network.error >= baseline.error {
+                let (ours, theirs) = (100.0 * network.error, 100.0 * baseline.error);
+                warnings.push(format!(
+                    "On the held-out {}, the network is worse than Voce-Chaboche: {ours:.2}% against {theirs:.2}%.",
+                    test.name
+                ));
+            }
+            if network.accumulated > 1.5 * seen.accumulated || test.series().largest_strain() > 1.2 * seen.strain {
+                warnings.push(format!(
+                    "The held-out {} goes well beyond the strain or the p of the fitted tests.",
+                    test.name
+                ));
+            }
+        }
+        Ok(Self { network, baseline, constants, inputs, penalty, validation_error, seen, results, warnings })
+    }
+
+    /// The errors of the network and of Voce-Chaboche over the held-out or the fitted tests, if there are any.
+    pub fn errors(&self, held_out: bool) -> Option<[f64; 2]> {
+        let results: Vec<_> = self.results.iter().filter(|result| result.is_held_out == held_out).collect();
+        let rms = |error: fn(&TestResult) -> f64| {
+            (results.iter().map(|r| error(r).powi(2)).sum::<f64>() / results.len() as f64).sqrt()
+        };
+        (!results.is_empty()).then(|| [rms(|result| result.network.error), rms(|result| result.baseline.error)])
+    }
+
+    /// Which model to use, in a sentence.
+    pub fn verdict(&self) -> String {
+        match self.errors(true).map(|errors| errors.map(|error| 100.0 * error)) {
+            None => "No test was held out, so nothing shows whether the network predicts better than Voce-Chaboche. Add --holdout.".into(),
+            Some([ours, theirs]) if ours < 0.95 * theirs => {
+                format!("On the held-out tests the network's error is {ours:.2}%, which is {:.2} of Voce-Chaboche's {theirs:.2}%.", ours / theirs)
+            }
+            Some([ours, theirs]) => format!(
+                "The network is no better than Voce-Chaboche on the held-out tests: {ours:.2}% against {theirs:.2}%. Prefer the \
+                 classical law (--baseline), or fit more tests."
+            ),
+        }
+    }
+}
+
+/// A path's last part, which is all that a model file should tell of someone's folders.
+pub fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}

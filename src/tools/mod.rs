@@ -1,0 +1,8 @@
+//! All that a solver does not load. Data go one way: file → test → model → deck.
+
+pub mod cli;
+pub mod driver;
+pub mod files;
+pub mod lab;
+pub mod learning;
+pub mod setup;
