@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 fn main() {
+    println!("cargo::rustc-check-cfg=cfg(quick)\ncargo::rerun-if-env-changed=QUICK"); if std::env::var("QUICK").is_ok() { println!("cargo::rustc-cfg=quick"); } // TEMP
     println!("cargo::rustc-check-cfg=cfg(unoptimised)");
     if std::env::var("OPT_LEVEL").is_ok_and(|level| level == "0") {
         println!("cargo::rustc-cfg=unoptimised");
@@ -18,7 +19,7 @@ fn main() {
         usize_is_size_t: true,
         ..Default::default()
     };
-    let sources = ["api", "umat", "vumat", "calculix"].map(|name| format!("src/host/{name}.rs"));
+    let sources = ["api", "umat", "vumat", "calculix/native"].map(|name| format!("src/host/{name}.rs"));
     let builder =
         sources.iter().fold(cbindgen::Builder::new().with_config(config), |builder, file| builder.with_src(file));
     let header = builder.generate().expect("cbindgen parses src/host");

@@ -11,9 +11,9 @@ from typing import Any
 
 import neumat
 import numpy as np
-import ufl
 from dolfinx import fem, mesh
 from mpi4py import MPI
+from neumat import _dolfinx
 from neumat.fenicsx import Newton, QuadratureMaterial
 from numpy.typing import NDArray
 
@@ -31,11 +31,11 @@ def read_mesh(deck: str) -> Any:
     nodes, cells = read_block(deck, "*NODE"), read_block(deck, "*ELEMENT").astype(np.int64)[:, CORNERS] - 1
     if MPI.COMM_WORLD.rank > 0:
         nodes, cells = nodes[:0], cells[:0]
-    return mesh.create_mesh(MPI.COMM_WORLD, cells, nodes, ufl.Mesh(ufl.VectorElement("Lagrange", ufl.hexahedron, 1)))
+    return _dolfinx.create_mesh(MPI.COMM_WORLD, cells, nodes, _dolfinx.linear_element("hexahedron", 3))
 
 
 def solve(plate: Any, model: neumat.Model, displacements: NDArray[np.float64]) -> dict[str, Any]:
-    space = fem.VectorFunctionSpace(plate, ("Lagrange", 1))
+    space = _dolfinx.function_space(plate, _dolfinx.linear_element("hexahedron", 3))
     width, length, _ = (plate.comm.allreduce(plate.geometry.x[:, axis].max(), op=MPI.MAX) for axis in range(3))
 
     def face(axis: int, position: float) -> Any:

@@ -4,7 +4,7 @@ module neumat
   implicit none
   private
   public :: neumat_open, neumat_close, neumat_state_size, neumat_state_variable, neumat_rotate_state
-  public :: neumat_update, neumat_update_batch, neumat_last_error
+  public :: neumat_update, neumat_update_batch, neumat_advance, neumat_advance_batch, neumat_last_error
 
   integer(c_int), parameter, public :: NEUMAT_OK = 0, NEUMAT_RETRY = 1, NEUMAT_ERROR = 2
 
@@ -42,6 +42,30 @@ module neumat
       integer(c_size_t), value :: count
       integer(c_int), value :: ndi, nshr
       real(c_double), intent(in) :: increment(*)
+      real(c_double), intent(inout) :: stress(*), state(*)
+      real(c_double), intent(out), optional :: tangent(*), dissipation(*)
+      integer(c_int), intent(out), optional :: status(*)
+    end function
+
+    integer(c_int) function neumat_advance(model, ndi, nshr, duration, temperature, increment, stress, state, &
+                                           tangent, dissipation) bind(c)
+      import
+      type(c_ptr), value :: model
+      integer(c_int), value :: ndi, nshr
+      real(c_double), value :: duration, temperature
+      real(c_double), intent(in) :: increment(*)
+      real(c_double), intent(inout) :: stress(*), state(*)
+      real(c_double), intent(out), optional :: tangent(*), dissipation
+    end function
+
+    integer(c_int) function neumat_advance_batch(model, count, ndi, nshr, duration, temperature, increment, stress, &
+                                                 state, tangent, dissipation, status) bind(c)
+      import
+      type(c_ptr), value :: model
+      integer(c_size_t), value :: count
+      integer(c_int), value :: ndi, nshr
+      real(c_double), value :: duration
+      real(c_double), intent(in) :: temperature(*), increment(*)
       real(c_double), intent(inout) :: stress(*), state(*)
       real(c_double), intent(out), optional :: tangent(*), dissipation(*)
       integer(c_int), intent(out), optional :: status(*)

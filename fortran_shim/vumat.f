@@ -13,12 +13,12 @@
       include 'vaba_param.inc'
       character, target :: cmname*80
       dimension lanneal(*), dt(*), coordMp(*), charLength(*),
-     &    relSpinInc(*), tempOld(*), stretchOld(*), defgradOld(*),
-     &    fieldOld(*), tempNew(*), stretchNew(*), defgradNew(*),
-     &    fieldNew(*)
+     &    relSpinInc(*), stretchOld(*), defgradOld(*), fieldOld(*),
+     &    stretchNew(*), defgradNew(*), fieldNew(*)
       target props(*), density(*), strainInc(*), stressOld(*),
      &    stateOld(*), enerInternOld(*), enerInelasOld(*),
-     &    stressNew(*), stateNew(*), enerInternNew(*), enerInelasNew(*)
+     &    stressNew(*), stateNew(*), enerInternNew(*), enerInelasNew(*),
+     &    tempOld(*), tempNew(*)
 
 !     NeumatBlock of neumat.h.
       type, bind(c) :: points
@@ -27,9 +27,12 @@
         type(c_ptr) arrays(12)
       end type
       interface
-        subroutine neumat_vumat(these) bind(c, name='neumat_vumat')
-          import :: points
+        subroutine neumat_vumat_timed(these, step, old, new)
+     &      bind(c, name='neumat_vumat_timed')
+          import :: points, c_double, c_ptr
           type(points) these
+          real(c_double), value :: step
+          type(c_ptr), value :: old, new
         end subroutine
       end interface
       type(points) these
@@ -43,5 +46,6 @@
      &    c_loc(stateOld), c_loc(enerInternOld), c_loc(enerInelasOld),
      &    c_loc(stressNew), c_loc(stateNew), c_loc(enerInternNew),
      &    c_loc(enerInelasNew) /)
-      call neumat_vumat(these)
+      call neumat_vumat_timed(these, real(dt(1), c_double),
+     &    c_loc(tempOld), c_loc(tempNew))
       end

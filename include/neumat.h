@@ -44,7 +44,7 @@ typedef struct NeumatBlock {
   double total_time;
   const char *cmname;
   /**
-   * As for `UMAT`, and optionally a third: 1 for shells and plane stress.
+   * As for `UMAT`. The third is 0 for solids, 1 for shells and plane stress, and 2 for beams and trusses.
    */
   const void *props;
   const void *density;
@@ -124,7 +124,7 @@ int32_t neumat_rotate_state(const struct NeumatModel *model, const double *rotat
  *
  * A point has `n = ndi + nshr` components: the first `ndi` of 11, 22, 33, then the first `nshr` of 12, 13, 23, with
  * engineering shear. `tangent` takes `n * n` values by columns, and `dissipation` the step's dissipated energy per
- * volume; either may be null.
+ * volume; either may be null. A model that depends on time or temperature needs `neumat_advance`.
  *
  * # Safety
  * `model` is open, and the arrays have those sizes and do not overlap.
@@ -159,6 +159,43 @@ int32_t neumat_update_batch(const struct NeumatModel *model,
                             int32_t *status);
 
 /**
+ * `neumat_update` for any model: the step takes `duration` seconds, and ends at `temperature` °C. The state remembers
+ * the temperature at the start. A model ignores what it does not depend on.
+ *
+ * # Safety
+ * As for `neumat_update`.
+ */
+int32_t neumat_advance(const struct NeumatModel *model,
+                       int32_t ndi,
+                       int32_t nshr,
+                       double duration,
+                       double temperature,
+                       const double *strain_increment,
+                       double *stress,
+                       double *state,
+                       double *tangent,
+                       double *dissipation);
+
+/**
+ * `neumat_update_batch` for any model, with one duration and a temperature for each point, as in `neumat_advance`.
+ *
+ * # Safety
+ * As for `neumat_update_batch`. `temperature` has `count` values, or is null if the model does not depend on it.
+ */
+int32_t neumat_advance_batch(const struct NeumatModel *model,
+                             size_t count,
+                             int32_t ndi,
+                             int32_t nshr,
+                             double duration,
+                             const double *temperature,
+                             const double *strain_increment,
+                             double *stress,
+                             double *state,
+                             double *tangent,
+                             double *dissipation,
+                             int32_t *status);
+
+/**
  * The Abaqus user material, for `fortran_shim/umat.f`. The library also exports it as `umat_`, `umat` and `UMAT`.
  *
  * A wrong input deck stops the job with a message. A step that cannot be taken leaves stress and state as they
@@ -166,7 +203,8 @@ int32_t neumat_update_batch(const struct NeumatModel *model,
  *
  * # Safety
  * Each pointer is as the Abaqus manual describes it, and `cmname` has 80 characters. Under CalculiX, `jstep` has four
- * values. `scd` and the arguments on temperature, fields, position and element may be null.
+ * values. The arguments on fields, position and element may be null, and so may `scd` and those on
+ * temperature if the model does not depend on time or temperature.
  */
 void neumat_umat(double *stress,
                  double *statev,
@@ -207,12 +245,25 @@ void neumat_umat(double *stress,
                  const int32_t *kinc);
 
 /**
- * Updates a block of points, for `fortran_shim/vumat.f`. An explicit solver cannot retry, so any failure stops the job.
+ * Updates a block of points. An explicit solver cannot retry, so any failure stops the job.
+ *
+ * A model that depends on time or temperature needs `neumat_vumat_timed`.
  *
  * # Safety
  * `block` is valid, and its arrays are as the Abaqus manual describes them.
  */
 void neumat_vumat(const struct NeumatBlock *block);
+
+/**
+ * `neumat_vumat` for any model, with `dt`, `tempOld` and `tempNew` in the deck's units. `fortran_shim/vumat.f` calls it.
+ *
+ * # Safety
+ * As for `neumat_vumat`. The temperatures have the block's length and precision.
+ */
+void neumat_vumat_timed(const struct NeumatBlock *block,
+                        double dt,
+                        const void *temp_old,
+                        const void *temp_new);
 
 /**
  * CalculiX's native user material, for the name `@NEUMAT_NATIVE@<model>`.

@@ -42,7 +42,7 @@ pub mod model;
 pub mod point;
 
 pub use algebra::{Stiffness, Strain, Stress};
-pub use material::{Engine, Material, Options, Refusal};
+pub use material::{Conditions, Engine, Material, Options, Refusal};
 pub use model::Model;
 pub use point::StressState;
 

@@ -1,5 +1,5 @@
-"""Neural cyclic metal plasticity: update material points, drive a path, and fit a model to coupon tests."""
+"""Neural cyclic metal plasticity: read coupon tests, fit a model, update material points and drive a path."""
 
-from ._core import Fit, Model, StepRefused, Test, fit
+from ._core import Fit, Model, StepRefused, Test, fit, read
 
-__all__ = ["Fit", "Model", "StepRefused", "Test", "fit"]
+__all__ = ["Fit", "Model", "StepRefused", "Test", "fit", "read"]

@@ -1,11 +1,11 @@
 from collections.abc import Sequence
 from os import PathLike
-from typing import final
+from typing import Any, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["Fit", "Model", "StepRefused", "Test", "fit"]
+__all__ = ["Fit", "Model", "StepRefused", "Test", "fit", "read"]
 
 class StepRefused(ArithmeticError):
     """Some points could not take their step, and stay as they came. All others were updated."""
@@ -27,6 +27,10 @@ class Model:
     @property
     def yield_stress(self) -> float: ...
     @property
+    def depends_on_time(self) -> bool: ...
+    @property
+    def depends_on_temperature(self) -> bool: ...
+    @property
     def state_size(self) -> int:
         """The number of state variables of a point. All zeros is the virgin material."""
 
@@ -45,24 +49,31 @@ class Model:
         *,
         tangent: NDArray[np.float64] | None = None,
         dissipation: NDArray[np.float64] | None = None,
+        duration: float | None = None,
+        temperature: ArrayLike | None = None,
     ) -> None:
         """Advances `stress` and `state` in place, without the interpreter lock. No array is copied.
 
         The leading axes count the points. The last has the components, with engineering shear: 6 for solids (11, 22,
         33, 12, 13, 23), 4 for plane strain, 3 for plane stress (11, 22, 12), 2 for beams (11, 12) or 1 for trusses.
         `tangent[..., i, j]` takes the derivative of stress `i` by strain `j`, and `dissipation` the energy per volume.
+        A model that depends on them needs the step's `duration` in seconds, and the `temperature` at its end in °C: one,
+        or one for each point.
         """
 
-    def drive(self, path: str | dict[str, ArrayLike], *, cycles: int | None = None) -> dict[str, NDArray[np.float64]]:
+    def drive(self, path: str | dict[str, ArrayLike], *, cycles: int | None = None, time: ArrayLike | None = None, temperature: ArrayLike | None = None) -> dict[str, NDArray[np.float64]]:
         """Takes one point along a load case, or along components such as `{"e11": ..., "s12": ...}`.
 
         Shear strains are tensor ones, and a component that is not named is free of stress. The result has the columns
-        of `neumat drive`.
+        of `neumat drive`. `time` is the total in seconds at each step, and `temperature` is in °C.
         """
 
 @final
 class Test:
-    """A coupon test in true strain and MPa. `shear_strain` is the angle."""
+    """A coupon test in true strain and MPa. `shear_strain` is the angle.
+
+    `time` is in seconds and `temperature` in °C. Of the flags of `read`, `modulus`, `compression` and `rate` apply.
+    """
 
     def __new__(
         cls,
@@ -72,7 +83,26 @@ class Test:
         shear_strain: ArrayLike | None = None,
         shear_stress: ArrayLike | None = None,
         name: str = "test",
+        time: ArrayLike | None = None,
+        temperature: ArrayLike | None = None,
+        **flags: str | float | bool | None,
     ) -> Test: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def holdout(self) -> bool:
+        """Whether its campaign file holds it out. `fit` heeds that."""
+
+    @property
+    def strain(self) -> NDArray[np.float64]:
+        """The axial strain of the rows that a fit uses."""
+
+    @property
+    def stress(self) -> NDArray[np.float64]: ...
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The keys of `neumat read --json`."""
+
     @property
     def notes(self) -> list[str]:
         """What cleaning did to it."""
@@ -97,6 +127,9 @@ class Fit:
     def report(self) -> str:
         """The HTML page."""
 
+def read(file: str | PathLike[str], **flags: str | float | bool | None) -> list[Test]:
+    """Each test of a laboratory's file or of a campaign file. `flags` are those of `neumat read`, with `_` for `-`."""
+
 def fit(
     tests: Sequence[Test],
     holdout: Sequence[Test] = ...,
@@ -106,5 +139,8 @@ def fit(
     yield_stress: float | None = None,
     poissons_ratio: float = ...,
     seed: int = ...,
+    rate_dependent: bool = False,
+    temperature_dependent: bool = False,
+    von_mises: bool = False,
 ) -> Fit:
     """Does what `neumat fit` does. `name` is the model's name in the report's deck lines."""

@@ -11,7 +11,7 @@ from dolfinx.fem import petsc
 from mpi4py import MPI
 from petsc4py import PETSc
 
-from . import Model, StepRefused
+from . import Model, StepRefused, _dolfinx
 
 
 class NoConvergence(ArithmeticError):
@@ -29,20 +29,27 @@ def strain(displacement: Any) -> Any:
 class QuadratureMaterial:
     """Stress, tangent and state at the quadrature points of a displacement field.
 
-    `internal_work` and `stiffness` are the UFL forms of the residual and of its derivative.
+    `internal_work` and `stiffness` are the UFL forms of the residual and of its derivative. For a model that depends on
+    them, set `duration` in seconds and `temperature` in °C before each step. The temperature is a number or a UFL
+    expression, and `thermal_strain` a UFL expression for the free expansion along each axis.
     """
 
-    def __init__(self, model: Model, displacement: Any, degree: int = 2) -> None:
+    def __init__(self, model: Model, displacement: Any, degree: int = 2, thermal_strain: Any = None) -> None:
         space = displacement.function_space
         mesh, (width,) = space.mesh, strain(displacement).ufl_shape
-        points, _ = basix.make_quadrature(getattr(basix.CellType, mesh.topology.cell_name()), degree)
+        points, _ = basix.make_quadrature(_dolfinx.cell_type(mesh), degree)
         self.model, self.displacement = model, displacement
         self._cells = np.arange(mesh.topology.index_map(mesh.topology.dim).size_local, dtype=np.int32)
-        self._strain = fem.Expression(strain(displacement), points)
+        self.duration: float | None = None
+        self.temperature: Any = None
+        mechanical = strain(displacement)
+        if thermal_strain is not None:
+            mechanical -= ufl.as_vector([thermal_strain] * 3 + [0] * (width - 3))
+        self._points, self._strain = points, fem.Expression(mechanical, points)
+        self._temperature: tuple[Any, Any] = (None, None)
 
         def field(size: int) -> Any:
-            element = ufl.VectorElement("Quadrature", mesh.ufl_cell(), degree, dim=size, quad_scheme="default")
-            return fem.Function(fem.FunctionSpace(mesh, element))
+            return fem.Function(_dolfinx.function_space(mesh, _dolfinx.quadrature_element(mesh, degree, size)))
 
         self.stress, self.tangent = field(width), field(width * width)
         count = len(self._cells) * len(points)
@@ -59,13 +66,23 @@ class QuadratureMaterial:
         self.internal_work = ufl.dot(self.stress, test) * dx
         self.stiffness = ufl.dot(matrix * trial, test) * dx
 
+    def _at_points(self, expression: Any) -> Any:
+        return _dolfinx.evaluate(expression, self.displacement.function_space.mesh, self._cells)
+
+    def _temperatures(self) -> Any:
+        if not isinstance(self.temperature, ufl.core.expr.Expr):
+            return self.temperature
+        if self._temperature[0] is not self.temperature:
+            self._temperature = (self.temperature, fem.Expression(self.temperature, self._points))
+        return self._at_points(self._temperature[1])
+
     def update(self) -> bool:
         """Steps from the last commit to the present displacement. Tells every rank whether all points could."""
-        self._trial_strain = self._strain.eval(self._cells).reshape(self._stress.shape)
+        self._trial_strain = self._at_points(self._strain).reshape(self._stress.shape)
         self._stress[:], self._trial_state[:] = self._start_stress, self.state
         increment, succeeded = self._trial_strain - self._start_strain, True
         try:
-            self.model.update(increment, self._stress, self._trial_state, tangent=self._tangent)
+            self.model.update(increment, self._stress, self._trial_state, tangent=self._tangent, duration=self.duration, temperature=self._temperatures())
         except StepRefused:
             succeeded = False
         return bool(self.displacement.function_space.mesh.comm.allreduce(succeeded, op=MPI.LAND))
@@ -86,8 +103,8 @@ class Newton:
         self.material, self.conditions = material, list(conditions)
         residual = material.internal_work if external_work is None else material.internal_work - external_work
         self._residual, self._stiffness = fem.form(residual), fem.form(material.stiffness)
-        self._matrix, self.forces = petsc.create_matrix(self._stiffness), petsc.create_vector(self._residual)
-        self._unbalanced, self._correction = petsc.create_vector(self._residual), petsc.create_vector(self._residual)
+        self._matrix, self._position = petsc.create_matrix(self._stiffness), _dolfinx.vector_of(material.displacement)
+        self.forces, self._unbalanced, self._correction = (self._position.duplicate() for _ in range(3))
         self.linear_solver = PETSc.KSP().create(material.displacement.function_space.mesh.comm)
         self.linear_solver.setOperators(self._matrix)
         self.linear_solver.setType("preonly")
@@ -95,7 +112,7 @@ class Newton:
         self.linear_solver.getPC().setFactorSolverType("mumps")
 
     def _assemble_residual(self) -> None:
-        position = self.material.displacement.vector
+        position = self._position
         with self.forces.localForm() as forces, self._unbalanced.localForm() as unbalanced:
             forces.set(0.0)
             petsc.assemble_vector(self.forces, self._residual)
@@ -121,7 +138,7 @@ class Newton:
             petsc.assemble_matrix(self._matrix, self._stiffness, bcs=self.conditions)
             self._matrix.assemble()
             self.linear_solver.solve(self._unbalanced, self._correction)
-            displacement.vector.axpy(-1.0, self._correction)
+            self._position.axpy(-1.0, self._correction)
             displacement.x.scatter_forward()
         displacement.x.array[:] = start
         self.material.update()

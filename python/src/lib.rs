@@ -2,6 +2,7 @@
 
 mod fit;
 mod model;
+mod test;
 
 use pyo3::exceptions::{PyArithmeticError, PyValueError};
 use pyo3::prelude::*;
@@ -17,7 +18,9 @@ mod _core {
     #[pymodule_export]
     use super::StepRefused;
     #[pymodule_export]
-    use super::fit::{Fit, Test, fit};
+    use super::fit::{Fit, fit};
+    #[pymodule_export]
+    use super::test::{Test, read};
     #[pymodule_export]
     use super::model::Model;
 }

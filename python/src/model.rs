@@ -1,11 +1,12 @@
 //! A model: its constants, the batch update and the driver.
 
+use crate::test::{OneOrEach, spread};
 use crate::{StepRefused, value_error};
 use anyhow::anyhow;
 use neumat::algebra::TensorStrain;
 use neumat::driver::{COLUMNS, Driver, LoadCase, Path, Record};
 use neumat::point::Batch;
-use neumat::{Options, Strain, StressState};
+use neumat::{Conditions, Options, Strain, StressState};
 use numpy::{AllowTypeChange, PyArray1, PyArrayDyn, PyArrayLike1, PyArrayMethods, PyReadwriteArrayDyn};
 use numpy::{PyUntypedArrayMethods, dtype};
 use pyo3::exceptions::PyTypeError;
@@ -53,6 +54,14 @@ impl Model {
     fn material(&self) -> &neumat::Material {
         &self.0.model().material
     }
+
+    fn require(&self, has_time: bool, time: &str, has_temperature: bool, temperature: &str) -> PyResult<()> {
+        match self.material() {
+            material if material.depends_on_time() && !has_time => Err(value_error(anyhow!("the model depends on time; give {time}, in seconds"))),
+            material if material.depends_on_temperature() && !has_temperature => Err(value_error(anyhow!("the model depends on temperature; give {temperature}, in °C"))),
+            _ => Ok(()),
+        }
+    }
 }
 
 #[pymethods]
@@ -66,7 +75,7 @@ impl Model {
             )));
         }
         let model = neumat::Model::open(&name_or_file.to_string_lossy()).map_err(value_error)?;
-        Ok(Self(Driver::new(model, Options { unit, ..Options::default() })))
+        Ok(Self(Driver::new(model.watched(), Options { unit, ..Options::default() })))
     }
 
     #[getter]
@@ -90,6 +99,16 @@ impl Model {
     }
 
     #[getter]
+    fn depends_on_time(&self) -> bool {
+        self.material().depends_on_time()
+    }
+
+    #[getter]
+    fn depends_on_temperature(&self) -> bool {
+        self.material().depends_on_temperature()
+    }
+
+    #[getter]
     fn state_size(&self) -> usize {
         self.material().state_size()
     }
@@ -103,7 +122,8 @@ impl Model {
         neumat::files::write(&file, self.0.model().to_bytes()).map_err(value_error)
     }
 
-    #[pyo3(signature = (strain_increment, stress, state, *, tangent = None, dissipation = None))]
+    #[pyo3(signature = (strain_increment, stress, state, *, tangent = None, dissipation = None, duration = None, temperature = None))]
+    #[allow(clippy::too_many_arguments)]
     fn update<'py>(
         &self,
         strain_increment: &Bound<'py, PyAny>,
@@ -111,6 +131,8 @@ impl Model {
         state: &Bound<'py, PyAny>,
         tangent: Option<&Bound<'py, PyAny>>,
         dissipation: Option<&Bound<'py, PyAny>>,
+        duration: Option<f64>,
+        temperature: Option<OneOrEach>,
     ) -> PyResult<()> {
         let (py, state_size) = (stress.py(), self.state_size());
         let increments = exact("strain_increment", strain_increment)?.try_readonly()?;
@@ -119,6 +141,9 @@ impl Model {
         let stress_state = stress_state.ok_or_else(|| {
             value_error(anyhow!("the last axis of strain_increment must have 6, 4, 3, 2 or 1 values"))
         })?;
+        self.require(duration.is_some(), "duration", temperature.is_some(), "temperature")?;
+        let temperatures = temperature.map(|values| spread("temperature", &values, points.iter().product())).transpose()?;
+        let conditions = |point: usize| Conditions::new(duration.unwrap_or(0.0), temperatures.as_ref().map_or(0.0, |values| values[point]));
         let mut stresses = output("stress", stress, [points, &[width]])?;
         let mut states = output("state", state, [points, &[state_size]])?;
         let mut tangents = tangent.map(|array| output("tangent", array, [points, &[width, width]])).transpose()?;
@@ -145,7 +170,7 @@ impl Model {
                 dissipations,
                 on_refusal,
             }
-            .update(self.material(), self.0.options());
+            .advance(self.material(), self.0.options(), &conditions);
         });
         let Some(refusal) = first else { return Ok(()) };
         let error = StepRefused::new_err(format!("{} refused; at point {}, {refusal}", refused.len(), refused[0]));
@@ -153,8 +178,8 @@ impl Model {
         Err(error)
     }
 
-    #[pyo3(signature = (path, *, cycles = None))]
-    fn drive<'py>(&self, path: &Bound<'py, PyAny>, cycles: Option<usize>) -> PyResult<Bound<'py, PyDict>> {
+    #[pyo3(signature = (path, *, cycles = None, time = None, temperature = None))]
+    fn drive<'py>(&self, path: &Bound<'py, PyAny>, cycles: Option<usize>, time: Option<OneOrEach>, temperature: Option<OneOrEach>) -> PyResult<Bound<'py, PyDict>> {
         let (py, case) = (path.py(), path.extract::<String>().ok());
         if cycles.is_some_and(|cycles| case.is_none() || !(1..=100_000).contains(&cycles)) {
             return Err(value_error(anyhow!("cycles goes with a load case, and from 1 to 100000")));
@@ -168,7 +193,15 @@ impl Model {
                 Path::strains(&case.strains(self.material(), cycles.unwrap_or(10)))
             }
         };
-        let records = py.detach(|| self.0.run(&path)).map_err(value_error)?;
+        self.require(time.is_some(), "time", temperature.is_some(), "temperature")?;
+        let steps = path.targets.len();
+        let [times, temperatures] = [("time", time), ("temperature", temperature)].map(|(name, values)| values.map_or(Ok(vec![0.0; steps]), |values| spread(name, &values, steps)));
+        let (times, temperatures) = ([vec![0.0], times?].concat(), temperatures?);
+        if self.depends_on_time() && !(times.is_sorted() && times.last() > times.get(1).filter(|_| steps > 1)) {
+            return Err(value_error(anyhow!("time must rise from zero; give the total time at each step")));
+        }
+        let conditions: Vec<_> = times.windows(2).zip(temperatures).map(|(pair, celsius)| Conditions::new(pair[1] - pair[0], celsius)).collect();
+        let records = py.detach(|| self.0.run_in(&path, &conditions)).map_err(value_error)?;
         let (rows, columns): (Vec<_>, _) = (records.iter().map(Record::values).collect(), PyDict::new(py));
         for (index, name) in COLUMNS.into_iter().enumerate() {
             columns.set_item(name, PyArray1::from_iter(py, rows.iter().map(|row| row[index])))?;

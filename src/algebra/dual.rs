@@ -35,7 +35,7 @@ impl<L: Lanes> Dual<L> {
 
     /// The result `value` of a function of `self`, given its derivative.
     #[inline(always)]
-    fn through(self, value: f64, derivative: f64) -> Self {
+    pub(crate) fn through(self, value: f64, derivative: f64) -> Self {
         Self::chain(value, derivative, self, 0.0, 0.0.into())
     }
 

@@ -9,5 +9,5 @@ mod voigt;
 pub use deviator::Deviator;
 pub use dual::Dual;
 pub use real::Real;
-pub(crate) use real::{each, sum, unrolled};
+pub(crate) use real::{each, inlined, sum, unrolled};
 pub use voigt::{Rotation, Stiffness, Strain, Stress, TensorStrain};

@@ -81,7 +81,7 @@ pub(crate) fn unrolled<T: Copy, const N: usize>(mut item: impl FnMut(usize) -> T
     const { assert!(N >= 1 && N <= 12) };
     let mut items = [item(0); N];
     macro_rules! fill {
-        ($($index:literal)*) => { $(if let Some(slot) = items.get_mut($index) { *slot = item($index); })* };
+        ($($index:literal)*) => { $(if const { $index < N } { items[const { $index % N }] = item($index); })* };
     }
     fill!(1 2 3 4 5 6 7 8 9 10 11);
     items
@@ -114,3 +114,9 @@ macro_rules! sum {
     }};
 }
 pub(crate) use sum;
+
+/// Gives a closure back. Only as an argument may one be marked `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn inlined<F>(closure: F) -> F {
+    closure
+}

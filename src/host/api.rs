@@ -1,8 +1,8 @@
 //! A plain C interface for any other code. It returns codes, and never ends the process.
 
-use super::job;
-use crate::algebra::Rotation;
-use crate::material::{Options, Refusal};
+use super::arguments::rigid;
+use super::{job, props};
+use crate::material::{Conditions, Options, Refusal};
 use crate::model::Model;
 use crate::point::{Batch, StressState};
 use std::cell::Cell;
@@ -84,10 +84,10 @@ pub unsafe extern "C" fn neumat_open(
 ) -> i32 {
     code(|| {
         require("name_or_file", name_or_file).and(require("model", model))?;
-        let options = job::options(&[unit, engine.into()])?;
+        let options = props::options(&[unit, engine.into()])?;
         // SAFETY: the caller's promise.
         let name = unsafe { CStr::from_ptr(name_or_file) }.to_string_lossy();
-        let handle = NeumatModel::new(Model::open(&name).map_err(|error| error.to_string())?, options);
+        let handle = NeumatModel::new(Model::open(&name).map_err(|error| error.to_string())?.watched(), options);
         // SAFETY: the caller's promise.
         unsafe { *model = Box::into_raw(Box::new(handle)) };
         Ok(NEUMAT_OK)
@@ -149,11 +149,8 @@ pub unsafe extern "C" fn neumat_rotate_state(model: *const NeumatModel, rotation
     // SAFETY: the caller's promise.
     code(|| unsafe {
         require("model", model).and(require("rotation", rotation)).and(require("state", state))?;
-        let (material, rotation) = (&(*model).model.material, from_raw_parts(rotation, 9));
-        let rotation = Rotation(nalgebra::Matrix3::from_column_slice(rotation));
-        if !rotation.is_rigid() {
-            return Err("rotation is not an orthogonal matrix; pass the rigid part of the motion".into());
-        }
+        let (material, rotation) = (&(*model).model.material, rigid(from_raw_parts(rotation, 9)));
+        let rotation = rotation.ok_or("rotation is not an orthogonal matrix; pass the rigid part of the motion")?;
         material.rotate_state(&rotation, from_raw_parts_mut(state, material.state_size()));
         Ok(NEUMAT_OK)
     })
@@ -163,7 +160,7 @@ pub unsafe extern "C" fn neumat_rotate_state(model: *const NeumatModel, rotation
 ///
 /// A point has `n = ndi + nshr` components: the first `ndi` of 11, 22, 33, then the first `nshr` of 12, 13, 23, with
 /// engineering shear. `tangent` takes `n * n` values by columns, and `dissipation` the step's dissipated energy per
-/// volume; either may be null.
+/// volume; either may be null. A model that depends on time or temperature needs `neumat_advance`.
 ///
 /// # Safety
 /// `model` is open, and the arrays have those sizes and do not overlap.
@@ -215,6 +212,62 @@ pub unsafe extern "C" fn neumat_update_batch(
     dissipation: *mut f64,
     status: *mut i32,
 ) -> i32 {
+    // SAFETY: the caller's promise.
+    if let Some(material) = unsafe { model.as_ref() }.map(|handle| &handle.model.material)
+        && material.needs_conditions()
+    {
+        let cure = "which this function cannot pass; call neumat_advance or neumat_advance_batch";
+        return fail(NEUMAT_ERROR, format_args!("the model depends on {}, {cure}", material.dependence()));
+    }
+    // SAFETY: the caller's promise.
+    unsafe {
+        neumat_advance_batch(model, count, ndi, nshr, 0.0, std::ptr::null(), strain_increment, stress, state, tangent, dissipation, status)
+    }
+}
+
+/// `neumat_update` for any model: the step takes `duration` seconds, and ends at `temperature` °C. The state remembers
+/// the temperature at the start. A model ignores what it does not depend on.
+///
+/// # Safety
+/// As for `neumat_update`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn neumat_advance(
+    model: *const NeumatModel,
+    ndi: i32,
+    nshr: i32,
+    duration: f64,
+    temperature: f64,
+    strain_increment: *const f64,
+    stress: *mut f64,
+    state: *mut f64,
+    tangent: *mut f64,
+    dissipation: *mut f64,
+) -> i32 {
+    // SAFETY: the caller's promise.
+    unsafe {
+        neumat_advance_batch(model, 1, ndi, nshr, duration, &temperature, strain_increment, stress, state, tangent, dissipation, std::ptr::null_mut())
+    }
+}
+
+/// `neumat_update_batch` for any model, with one duration and a temperature for each point, as in `neumat_advance`.
+///
+/// # Safety
+/// As for `neumat_update_batch`. `temperature` has `count` values, or is null if the model does not depend on it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn neumat_advance_batch(
+    model: *const NeumatModel,
+    count: usize,
+    ndi: i32,
+    nshr: i32,
+    duration: f64,
+    temperature: *const f64,
+    strain_increment: *const f64,
+    stress: *mut f64,
+    state: *mut f64,
+    tangent: *mut f64,
+    dissipation: *mut f64,
+    status: *mut i32,
+) -> i32 {
     // SAFETY: the caller's promise; null is checked for before each use.
     code(|| unsafe {
         require("model", model)?;
@@ -226,6 +279,11 @@ pub unsafe extern "C" fn neumat_update_batch(
         }
         require("strain_increment", strain_increment).and(require("stress", stress)).and(require("state", state))?;
         let NeumatModel { model: Model { material, .. }, options, .. } = &*model;
+        let mut temperatures: &[f64] = &[];
+        if material.depends_on_temperature() {
+            require("temperature", temperature)?;
+            temperatures = from_raw_parts(temperature, count);
+        }
         let (width, state_size) = (stress_state.components(), material.state_size());
         let optional =
             |values: *mut f64, each: usize| (!values.is_null()).then(|| from_raw_parts_mut(values, count * each));
@@ -248,7 +306,7 @@ pub unsafe extern "C" fn neumat_update_batch(
                 }
             },
         }
-        .update(material, *options);
+        .advance(material, *options, &|point| Conditions::new(duration, temperatures.get(point).copied().unwrap_or(0.0)));
         Ok(first_refused
             .map_or(NEUMAT_OK, |(point, refusal)| fail(NEUMAT_RETRY, format_args!("at point {point}, {refusal}"))))
     })

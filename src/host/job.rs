@@ -1,7 +1,7 @@
 //! What the solver entry points share: the checks of the input deck, and the two ways to fail.
 
 use super::system;
-use crate::material::{Engine, Material, Options};
+use crate::material::Material;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
@@ -39,25 +39,6 @@ pub(super) fn cut_back(pnewdt: &mut f64) {
     if !(*pnewdt > 0.0 && *pnewdt <= CUTBACK) {
         *pnewdt = CUTBACK;
     }
-}
-
-/// The options that `PROPS` asks for.
-#[inline(always)]
-pub(super) fn options(props: &[f64]) -> Result<Options, String> {
-    match *props {
-        [unit, ..] if !Options::UNITS.contains(&unit) => Err(bad_props(props)),
-        [unit] | [unit, 0.0] => Ok(Options { unit, engine: Engine::Simd }),
-        [unit, 1.0] => Ok(Options { unit, engine: Engine::Candle }),
-        _ => Err(bad_props(props)),
-    }
-}
-
-#[cold]
-fn bad_props(props: &[f64]) -> String {
-    format!(
-        "PROPS is {props:?}. Give one or two constants: the value of 1 MPa in the model's stress unit (1 for MPa, 1e6 \
-         for Pa), then optionally the engine (0 for simd, 1 for candle)"
-    )
 }
 
 /// The number of state variables that the material uses, if the host has that many.

@@ -1,6 +1,6 @@
 //! The models that a job has opened, by material name. Finding one takes no lock and no allocation.
 
-use super::system;
+use super::{calculix, system};
 use crate::material::Material;
 use crate::model::{Model, model_name};
 use once_cell::sync::OnceCell;
@@ -18,6 +18,8 @@ pub(super) struct Entry {
     pub name: String,
     /// Whether the name has CalculiX's plugin prefix.
     pub is_plugin: bool,
+    /// Whether the host is a CalculiX that passes a meaningless stress under this name.
+    pub garbles_stress: bool,
     model: Arc<Model>,
     next: OnceCell<Box<Entry>>,
 }
@@ -58,9 +60,10 @@ impl Entry {
         let mut opened = std::iter::successors(FIRST.get(), |entry| entry.next.get());
         let model = match opened.find(|entry| entry.name == name) {
             Some(entry) => entry.model.clone(),
-            None => Arc::new(Model::find(&name, &system::job_folder()).map_err(|error| error.to_string())?),
+            None => Arc::new(Model::find(&name, &system::job_folder()).map_err(|error| error.to_string())?.watched()),
         };
-        Ok(Box::new(Self { key, name, is_plugin, model, next: OnceCell::new() }))
+        let garbles_stress = calculix::garbles_stress(text.trim_end_matches('\0'))?;
+        Ok(Box::new(Self { key, name, is_plugin, garbles_stress, model, next: OnceCell::new() }))
     }
 }
 

@@ -1,8 +1,10 @@
 //! The Abaqus `UMAT` argument list, as Abaqus/Standard and CalculiX pass it.
 
+use super::arguments::{is_turning, rigid, slice_or_empty};
+use super::props::{Scales, options};
 use super::{calculix, job, registry};
-use crate::algebra::{Rotation, Stiffness, Strain, Stress};
-use crate::material::{Material, Options, Refusal, state};
+use crate::algebra::{Stiffness, Strain, Stress};
+use crate::material::{Conditions, Material, Options, Refusal, state};
 use crate::point::StressState;
 use std::ffi::c_char;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
@@ -14,7 +16,8 @@ use std::slice::{from_raw_parts, from_raw_parts_mut};
 ///
 /// # Safety
 /// Each pointer is as the Abaqus manual describes it, and `cmname` has 80 characters. Under CalculiX, `jstep` has four
-/// values. `scd` and the arguments on temperature, fields, position and element may be null.
+/// values. The arguments on fields, position and element may be null, and so may `scd` and those on
+/// temperature if the model does not depend on time or temperature.
 #[unsafe(no_mangle)]
 #[allow(unused_variables)]
 pub unsafe extern "C" fn neumat_umat(
@@ -61,7 +64,8 @@ pub unsafe extern "C" fn neumat_umat(
         #[inline(always)]
         || unsafe {
             let entry = registry::find(cmname)?;
-            let (material, options) = (entry.material(), job::options(slice_or_empty(props, *nprops))?);
+            let (material, props) = (entry.material(), slice_or_empty(props, *nprops));
+            let options = options(props)?;
             let state = from_raw_parts_mut(statev, job::state_size(material, &entry.name, *nstatv)?);
             let shape = StressState::new(*ndi, *nshr).filter(|shape| shape.components() == *ntens as usize);
             let shape = shape.ok_or_else(|| job::unknown_stress_state(*ndi, *nshr))?;
@@ -69,27 +73,44 @@ pub unsafe extern "C" fn neumat_umat(
 
             // CalculiX always passes six components. Linked statically it drops the prefix, and only PNEWDT tells.
             let is_calculix = shape == StressState::SOLID && (entry.is_plugin || *pnewdt < 0.0);
+            let mut conditions = Conditions::UNKNOWN;
+            if material.needs_conditions() {
+                let value = |pointer: *const f64| pointer.as_ref().copied().unwrap_or(f64::NAN);
+                // CalculiX passes the end value.
+                let end = value(temp) + if is_calculix { 0.0 } else { value(dtemp) };
+                conditions = Scales::new(props, entry)?.conditions(value(dtime), [value(temp), end]);
+            }
+            let (conditions, crept_before) = (&conditions, material.viscous_energy(state));
             let outcome = if is_calculix || (shape == StressState::SOLID && !is_turning(rotation)) {
                 let (increment, stress, tangent) = (&*dstran.cast(), &mut *stress.cast(), &mut *ddsdde.cast());
                 let outcome = if is_calculix {
                     let call =
                         calculix::Call::from_umat(*stran.cast(), *increment, *time.cast(), *jstep.cast(), rotation)?;
-                    call.update(material, options, stress, state, tangent)?
+                    call.update(entry, options, conditions, stress, state, tangent)?
                 } else {
-                    material.update(options, increment, stress, state, tangent)
+                    material.advance(options, conditions, increment, stress, state, tangent)
                 };
-                outcome.inspect_err(|_| material.elastic_tangent(options.unit, tangent)).map(|energy| (*stress, energy))
+                if outcome.is_err() {
+                    material.unloading_tangent(options.unit, conditions, state, tangent);
+                }
+                outcome.map(|energy| (*stress, energy))
             } else {
                 let (increment, stress) = (from_raw_parts(dstran, count), from_raw_parts_mut(stress, count));
                 let tangent = from_raw_parts_mut(ddsdde, count * count);
-                update_in_general(material, options, shape, rotation, increment, stress, state, tangent)
+                update_in_general(material, options, conditions, shape, rotation, increment, stress, state, tangent)
             };
 
             match outcome {
-                Ok((end, dissipation)) => {
-                    *sse = material.elasticity().energy(end, options.unit);
+                Ok((end, mut dissipation)) => {
                     // CalculiX passes the energies uninitialised.
-                    *spd = if is_calculix || !(*spd).is_finite() { dissipation } else { *spd + dissipation };
+                    let add = |total: &mut f64, part| *total = if is_calculix || !total.is_finite() { part } else { *total + part };
+                    *sse = material.elasticity().energy(end, options.unit * material.stiffness_ratio(state, conditions));
+                    if material.depends_on_time() && !scd.is_null() {
+                        let crept = (material.viscous_energy(state) - crept_before) * options.unit;
+                        add(&mut *scd, crept);
+                        dissipation = (dissipation - crept).max(0.0);
+                    }
+                    add(&mut *spd, dissipation);
                 }
                 Err(_) => job::cut_back(&mut *pnewdt),
             }
@@ -103,30 +124,13 @@ pub unsafe extern "C" fn neumat_umat(
     );
 }
 
-/// The host's array, which may be null if it is empty.
-///
-/// # Safety
-/// A `values` that is not null points at `count` values.
-#[inline(always)]
-pub(super) unsafe fn slice_or_empty<'a, T>(values: *const T, count: i32) -> &'a [T] {
-    // SAFETY: the caller's promise.
-    if values.is_null() || count <= 0 { &[] } else { unsafe { from_raw_parts(values, count as usize) } }
-}
-
-/// Whether `DROT` says anything. A host without rotations passes the identity, or leaves zeros.
-#[inline(always)]
-pub(super) fn is_turning(rotation: &[f64; 9]) -> bool {
-    const IDENTITY: [f64; 9] = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
-    let differs = rotation.iter().zip(IDENTITY).fold(false, |differs, (&entry, same)| differs | (entry != same));
-    differs && *rotation != [0.0; 9]
-}
-
 /// Any stress state and any rotation. Returns all six stresses, and the dissipation.
 #[allow(clippy::too_many_arguments)]
 #[inline(never)]
 fn update_in_general(
     material: &Material,
     options: Options,
+    conditions: &Conditions,
     shape: StressState,
     rotation: &[f64; 9],
     increment: &[f64],
@@ -136,11 +140,11 @@ fn update_in_general(
 ) -> Result<(Stress, f64), Refusal> {
     let (mut increment, mut end) = (Strain(shape.expand(increment)), Stress(shape.expand(stress)));
     let mut all = Stiffness::default();
-    let mut update = |state: &mut [f64]| shape.update(material, options, &mut increment, &mut end, state, &mut all);
+    let mut update = |state: &mut [f64]| shape.advance(material, options, conditions, &mut increment, &mut end, state, &mut all);
     let outcome = if is_turning(rotation) { update_turned(material, rotation, state, update) } else { update(state) };
     match outcome {
         Ok(_) => shape.reduce(&end.0, stress),
-        Err(_) => material.elastic_tangent(options.unit, &mut all),
+        Err(_) => material.unloading_tangent(options.unit, conditions, state, &mut all),
     }
     shape.reduce_tangent(&all, tangent);
     Ok((end, outcome?))
@@ -153,10 +157,7 @@ fn update_turned(
     state: &mut [f64],
     update: impl FnOnce(&mut [f64]) -> Result<f64, Refusal>,
 ) -> Result<f64, Refusal> {
-    let rotation = Rotation(nalgebra::Matrix3::from_column_slice(rotation));
-    if !rotation.is_rigid() {
-        return Err(Refusal::Increment);
-    }
+    let rotation = rigid(rotation).ok_or(Refusal::Increment)?;
     let turned = &mut [0.0; state::MOST][..state.len()];
     turned.copy_from_slice(state);
     material.rotate_state(&rotation, turned);

@@ -1,9 +1,10 @@
 //! Abaqus/Explicit's `VUMAT`: blocks of points with the point index fastest, and tensor shear in its own order.
 
-use super::umat::slice_or_empty;
+use super::arguments::slice_or_empty;
+use super::props::{self, Scales};
 use super::{job, registry};
 use crate::algebra::{Stiffness, Strain, Stress, TensorStrain, each};
-use crate::material::{Material, Options, Refusal};
+use crate::material::{Conditions, Material, Options, Refusal};
 use crate::point::{Constraint, Points, StressState};
 use std::ffi::{c_char, c_void};
 
@@ -25,7 +26,7 @@ pub struct NeumatBlock {
     pub step_time: f64,
     pub total_time: f64,
     pub cmname: *const c_char,
-    /// As for `UMAT`, and optionally a third: 1 for shells and plane stress.
+    /// As for `UMAT`. The third is 0 for solids, 1 for shells and plane stress, and 2 for beams and trusses.
     pub props: *const c_void,
     pub density: *const c_void,
     /// In plane stress, the thickness strain increment is written to its third column.
@@ -40,20 +41,50 @@ pub struct NeumatBlock {
     pub ener_inelas_new: *mut c_void,
 }
 
-/// Updates a block of points, for `fortran_shim/vumat.f`. An explicit solver cannot retry, so any failure stops the job.
+/// Updates a block of points. An explicit solver cannot retry, so any failure stops the job.
+///
+/// A model that depends on time or temperature needs `neumat_vumat_timed`.
 ///
 /// # Safety
 /// `block` is valid, and its arrays are as the Abaqus manual describes them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn neumat_vumat(block: *const NeumatBlock) {
     // SAFETY: the caller's promise.
+    unsafe { neumat_vumat_timed(block, 0.0, std::ptr::null(), std::ptr::null()) }
+}
+
+/// `neumat_vumat` for any model, with `dt`, `tempOld` and `tempNew` in the deck's units. `fortran_shim/vumat.f` calls it.
+///
+/// # Safety
+/// As for `neumat_vumat`. The temperatures have the block's length and precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn neumat_vumat_timed(block: *const NeumatBlock, dt: f64, temp_old: *const c_void, temp_new: *const c_void) {
+    // SAFETY: the caller's promise.
     job::run(|| unsafe {
         match (*block).real_size {
-            4 => update::<f32>(&*block),
-            8 => update::<f64>(&*block),
+            4 => update::<f32>(&*block, dt, [temp_old.cast(), temp_new.cast()]),
+            8 => update::<f64>(&*block, dt, [temp_old.cast(), temp_new.cast()]),
             other => Err(format!("real_size is {other}; give 4 for single precision or 8 for double")),
         }
     });
+}
+
+const COULD_BE_A_BEAM: &str = "these points could belong to a solid or to a beam, which Abaqus/Explicit passes alike. Give the \
+                               material three constants, the third being 0 for solids, 1 for shells or 2 for beams and trusses";
+
+/// The stress state of an element that passes these components, if `PROPS(3)` is `declared`.
+fn stress_state(passed: StressState, [direct, shear]: [i32; 2], declared: Option<f64>) -> Result<StressState, String> {
+    let is_solid = passed == StressState::SOLID || passed == StressState::PLANE_STRAIN;
+    match declared {
+        None if direct == 3 && !is_solid => Err(COULD_BE_A_BEAM.into()),
+        None | Some(0.0) => Ok(passed),
+        Some(1.0) if passed == StressState::PLANE_STRAIN => Ok(StressState::PLANE_STRESS),
+        Some(2.0) if shear < 3 => StressState::new(1, shear).ok_or_else(|| job::unknown_stress_state(direct, shear)),
+        Some(1.0 | 2.0) => Err("the third constant asks for a shell or a beam, and this element is no shell or no beam. Give it \
+                                a material of its own, with 0 as that constant"
+            .into()),
+        Some(other) => Err(format!("PROPS(3) is {other}; give 0 for solids, 1 for shells or 2 for beams and trusses")),
+    }
 }
 
 trait Float: Copy + Into<f64> {
@@ -87,34 +118,35 @@ struct Block<'a, T> {
 
 /// # Safety
 /// As for [`neumat_vumat`], with arrays of `T`.
-unsafe fn update<T: Float>(arrays: &NeumatBlock) -> Result<(), String> {
+unsafe fn update<T: Float>(arrays: &NeumatBlock, duration: f64, temperatures: [*const T; 2]) -> Result<(), String> {
     // SAFETY: the caller's promise.
     let (entry, given) =
         unsafe { (registry::find(arrays.cmname)?, slice_or_empty(arrays.props.cast::<T>(), arrays.nprops)) };
-    let props = each!(k < 4 => given.get(k).map_or(0.0, |&value| value.into()));
-    // Shells pass 11, 22, 33, 12 just as plane strain does, so only the deck can tell them apart.
-    let (props, has_thickness) = match &props[..given.len().min(4)] {
-        [shared @ .., 1.0] if shared.len() == 2 => (shared, true),
-        [shared @ .., 0.0] if shared.len() == 2 => (shared, false),
-        all => (all, false),
+    let props: [f64; props::MOST + 1] = std::array::from_fn(|k| given.get(k).map_or(0.0, |&value| value.into()));
+    let props = &props[..given.len().min(props.len())];
+    let (material, options) = (entry.material(), props::options(props)?);
+    if material.needs_conditions() && temperatures.iter().any(|values| values.is_null()) {
+        return Err(format!(
+            "the model \"{}\" depends on {}, which neumat_vumat cannot pass. Call neumat_vumat_timed: `neumat install \
+             --host abaqus` writes a vumat.f that does",
+            entry.name,
+            material.dependence()
+        ));
+    }
+    let scales = material.needs_conditions().then(|| Scales::new(props, entry)).transpose()?;
+    let conditions = |point: usize| {
+        // SAFETY: the caller's promise, and `point` is below `nblock`.
+        let read = |values: *const T| unsafe { *values.add(point) }.into();
+        scales.map_or(Conditions::UNKNOWN, |scales| scales.conditions(duration, temperatures.map(read)))
     };
-    let (material, options) = (entry.material(), job::options(props)?);
     let used = job::state_size(material, &entry.name, arrays.nstatev)?;
-    let (direct, shear) = (arrays.ndir, arrays.nshr);
-    let mut shape = StressState::new(direct, shear).ok_or_else(|| job::unknown_stress_state(direct, shear))?;
-    let mut columns = [None; 6];
-    for (column, index) in shape.indices().enumerate() {
+    let (direct, shear, declared) = (arrays.ndir, arrays.nshr, props.get(2).copied());
+    let passed = StressState::new(direct, shear).ok_or_else(|| job::unknown_stress_state(direct, shear))?;
+    let (shape, mut columns) = (stress_state(passed, [direct, shear], declared)?, [None; 6]);
+    for (column, index) in passed.indices().enumerate().filter(|&(_, index)| shape.indices().any(|kept| kept == index)) {
         columns[index] = Some(if shape == StressState::SOLID { POSITION[index] } else { column });
     }
-    if has_thickness {
-        if shape != StressState::PLANE_STRAIN {
-            return Err("the third constant asks for plane stress, and this element is no shell. Give it a material \
-                        of its own, without that constant"
-                .into());
-        }
-        (shape, columns[2]) = (StressState::PLANE_STRESS, None);
-    }
-    let count = arrays.nblock.max(0) as usize;
+    let (count, has_thickness) = (arrays.nblock.max(0) as usize, declared == Some(1.0));
     let mut block = Block::<T> { arrays, count, columns, has_thickness, refusal: None, precision: Default::default() };
 
     let is_start_up = arrays.step_time == 0.0 && arrays.total_time == 0.0;
@@ -122,9 +154,11 @@ unsafe fn update<T: Float>(arrays: &NeumatBlock) -> Result<(), String> {
     if arrays.lanneal == 1 {
         block.anneal(used);
     } else if is_start_up {
-        block.answer_elastically(material, options);
+        block.answer_elastically(material, options, &conditions);
+    } else if declared.is_none() && shape == StressState::PLANE_STRAIN && block.moves_as_a_beam() {
+        return Err(COULD_BE_A_BEAM.into());
     } else {
-        shape.update_points(material, options, &mut block);
+        shape.advance_points(material, options, &mut block, &conditions);
     }
     block.refusal.map_or(Ok(()), |refusal| Err(format!("in the material \"{}\", {refusal}", entry.name)))
 }
@@ -153,12 +187,21 @@ impl<T: Float> Block<'_, T> {
         (0..self.count).for_each(|point| self.write(point, Strain::default(), Stress::default(), None, 0.0));
     }
 
+    /// Whether points stretch, and none has ever had a lateral strain or stress. A solid does that only if it is fully confined.
+    fn moves_as_a_beam(&self) -> bool {
+        let has = |array: *const c_void, column| (0..self.count).any(|point| self.get(array, point, column) != 0.0);
+        let (strain, stress) = (self.arrays.strain_inc.cast_const(), self.arrays.stress_old);
+        !has(strain, 1) && !has(strain, 2) && has(strain, 0) && !has(stress, 1) && !has(stress, 2)
+    }
+
     /// The start-up call has made-up strains, from which Abaqus finds the wave speed.
-    fn answer_elastically(&mut self, material: &Material, options: Options) {
-        let is_solid = self.arrays.ndir == 3 && !self.has_thickness;
+    fn answer_elastically(&mut self, material: &Material, options: Options, conditions: &dyn Fn(usize) -> Conditions) {
+        let is_solid = self.columns[2].is_some();
         let constraint =
             Constraint { free: self.columns.map(|column| !is_solid && column.is_none()), target: Stress::default() };
         for point in 0..self.count {
+            let ratio = material.stiffness_ratio(&[0.0; crate::material::state::MOST], &conditions(point));
+            let options = Options { unit: options.unit * ratio, ..options };
             let (given, start) = self.read(point);
             let increment = constraint.elastic_increment(material, options, given, start);
             let end = start + material.elasticity().stress(increment) * options.unit;
@@ -199,8 +242,8 @@ impl<T: Float> Points for Block<'_, T> {
             work += 0.5 * (self.get(arrays.stress_old, point, column) + stress.0[i]) * increment.0[i];
             self.set(arrays.stress_new, point, column, stress.0[i]);
         });
+        each!(i < 3 => if self.columns[i].is_none() && arrays.ndir > i as i32 { self.set(arrays.stress_new, point, i, 0.0) });
         if self.has_thickness {
-            self.set(arrays.stress_new, point, 2, 0.0);
             self.set(arrays.strain_inc, point, 2, increment.0[2]);
         }
         let density = self.get(arrays.density, point, 0);

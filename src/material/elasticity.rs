@@ -25,10 +25,14 @@ impl Elasticity {
         if !(0.0..=0.499).contains(&poissons_ratio) {
             return Err(format!("poissons_ratio is {poissons_ratio}; give a value from 0 to 0.499"));
         }
+        Ok(Self::unchecked(youngs_modulus, poissons_ratio))
+    }
+
+    pub(crate) fn unchecked(youngs_modulus: f64, poissons_ratio: f64) -> Self {
         let shear_modulus = youngs_modulus / (2.0 + 2.0 * poissons_ratio);
         let bulk_modulus = youngs_modulus / (3.0 - 6.0 * poissons_ratio);
         let lame = bulk_modulus - 2.0 / 3.0 * shear_modulus;
-        Ok(Self { youngs_modulus, poissons_ratio, shear_modulus, bulk_modulus, lame })
+        Self { youngs_modulus, poissons_ratio, shear_modulus, bulk_modulus, lame }
     }
 
     /// `3G`.

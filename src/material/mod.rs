@@ -1,5 +1,6 @@
 //! The three families of material, and the three-dimensional update that they share.
 
+mod conditions;
 mod elasticity;
 pub mod hardening;
 pub mod increment;
@@ -7,7 +8,10 @@ mod memory;
 pub mod reference;
 pub mod state;
 mod update;
+mod watch;
 
+pub use conditions::Conditions;
+pub(crate) use conditions::KELVIN;
 pub use elasticity::Elasticity;
 pub use update::{Engine, Options, Refusal};
 pub(crate) use update::{LARGEST_INCREMENT, LARGEST_VALUE, is_bounded};
@@ -39,6 +43,12 @@ pub struct Material {
     stiffness: Stiffness,
     state_size: usize,
     layout: Vec<state::Variable>,
+    depends_on_time: bool,
+    /// The temperatures of its data, if it depends on temperature.
+    temperatures: Option<[f64; 2]>,
+    range: Option<watch::Range>,
+    /// That a temperature is outside those, and that a caller has passed no conditions.
+    warnings: [watch::Once; 2],
 }
 
 impl Material {
@@ -47,16 +57,27 @@ impl Material {
         if !(1e-7..1.0).contains(&(yield_stress / elasticity.youngs_modulus)) {
             return Err(format!("yield_stress is {yield_stress}; give a positive value in MPa, below youngs_modulus"));
         }
-        let state_size = match &law {
-            Law::Reference(law) => state::BACK_STRESSES + 5 * law.kinematic().len(),
-            Law::Hardening(_) => hardening::STATE_SIZE,
-            Law::Increment(_) => state::RADII,
+        let (layout, network) = match &law {
+            Law::Reference(law) => (law.layout(), None),
+            Law::Hardening(network) => (network.layout(), Some(network)),
+            Law::Increment(network) => (network.layout(), None),
         };
-        let (stiffness, layout) = (elasticity.stiffness(), state::layout(state_size));
-        Ok(Self { elasticity, yield_stress, law, isa: Isa::chosen(), stiffness, state_size, layout })
+        Ok(Self {
+            elasticity,
+            yield_stress,
+            isa: Isa::chosen(),
+            stiffness: elasticity.stiffness(),
+            state_size: layout.last().map_or(0, |last| last.offset + last.kind.width()),
+            layout,
+            depends_on_time: network.is_some_and(|network| network.form == hardening::form::VISCOUS),
+            temperatures: network.and_then(|network| network.temperature_range()),
+            range: None,
+            warnings: Default::default(),
+            law,
+        })
     }
 
-    /// The elastic constants.
+    /// The elastic constants of the virgin material, at its least temperature if it depends on that.
     #[inline(always)]
     pub fn elasticity(&self) -> &Elasticity {
         &self.elasticity
@@ -101,6 +122,66 @@ impl Material {
     /// What the state variables mean.
     pub fn state_layout(&self) -> &[state::Variable] {
         &self.layout
+    }
+
+    /// Whether its response depends on the time that a step takes.
+    #[inline(always)]
+    pub fn depends_on_time(&self) -> bool {
+        self.depends_on_time
+    }
+
+    /// Whether its response depends on the temperature.
+    #[inline(always)]
+    pub fn depends_on_temperature(&self) -> bool {
+        self.temperatures.is_some()
+    }
+
+    /// The least and the greatest temperature of its data, in °C.
+    #[cfg(feature = "tools")]
+    pub(crate) fn temperature_range(&self) -> Option<[f64; 2]> {
+        self.temperatures
+    }
+
+    /// Whether a step needs [`Conditions`].
+    #[inline(always)]
+    pub(crate) fn needs_conditions(&self) -> bool {
+        self.depends_on_time | self.depends_on_temperature()
+    }
+
+    /// What it depends on, for messages.
+    pub(crate) fn dependence(&self) -> &'static str {
+        match (self.depends_on_time, self.depends_on_temperature()) {
+            (true, true) => "time and temperature",
+            (true, false) => "time",
+            _ => "temperature",
+        }
+    }
+
+    /// The elastic modulus in a state, over that of [`Self::elasticity`].
+    #[inline(always)]
+    pub(crate) fn stiffness_ratio(&self, state: &[f64], conditions: &Conditions) -> f64 {
+        match &self.law {
+            Law::Hardening(network) => network.stiffness_ratio(state, conditions),
+            _ => 1.0,
+        }
+    }
+
+    /// Writes the elastic tangent of a state, in the host's unit.
+    #[inline(always)]
+    pub(crate) fn unloading_tangent(&self, unit: f64, conditions: &Conditions, state: &[f64], tangent: &mut Stiffness) {
+        self.elastic_tangent(unit * self.stiffness_ratio(state, conditions), tangent);
+    }
+
+    /// The energy per volume that time has dissipated in a state, in MPa.
+    #[inline(always)]
+    pub(crate) fn viscous_energy(&self, state: &[f64]) -> f64 {
+        if self.depends_on_time { state[hardening::VISCOUS_ENERGY] } else { 0.0 }
+    }
+
+    /// Keeps it from warning about temperatures.
+    #[cfg(feature = "tools")]
+    pub(crate) fn silence(&self) {
+        self.warnings[0].silence();
     }
 
     /// Turns every tensor in the state with the material.

@@ -58,25 +58,42 @@ pub struct Variable {
     pub kind: Kind,
 }
 
-/// The variables among the first `size` values.
-pub(super) fn layout(size: usize) -> Vec<Variable> {
-    let fixed = [
+fn variables<const N: usize>(list: [(&str, usize, Kind); N]) -> impl Iterator<Item = Variable> {
+    list.into_iter().map(|(name, offset, kind)| Variable { name: name.into(), offset, kind })
+}
+
+/// The variables that every law starts with. Hosts rely on them.
+pub(super) fn shared() -> Vec<Variable> {
+    variables([
         ("accumulated plastic strain p", ACCUMULATED, Kind::Scalar),
         ("plastic strain", PLASTIC_STRAIN, Kind::Strain),
         ("total back stress", BACK_STRESS, Kind::Stress),
         ("initial stress (CalculiX only)", INITIAL_STRESS, Kind::Stress),
+    ])
+    .collect()
+}
+
+/// Those, two radii, a memory surface and that many back stresses.
+pub(super) fn with_back_stresses(count: usize) -> Vec<Variable> {
+    let hardening = variables([
         ("radius R1 in MPa", RADII, Kind::Scalar),
         ("radius R2 in MPa", RADII + 1, Kind::Scalar),
         ("strain memory radius q", MEMORY_RADIUS, Kind::Scalar),
         ("strain memory offset w", MEMORY_OFFSET, Kind::Deviator),
-    ];
-    let fixed = fixed.into_iter().map(|(name, offset, kind)| Variable { name: name.into(), offset, kind });
-    let back_stresses = (BACK_STRESSES..size).step_by(5).zip(1..).map(|(offset, number)| Variable {
-        name: format!("back stress {number} in MPa"),
-        offset,
+    ]);
+    let back_stresses = (0..count).map(|i| Variable {
+        name: format!("back stress {} in MPa", i + 1),
+        offset: BACK_STRESSES + 5 * i,
         kind: Kind::Deviator,
     });
-    fixed.filter(|variable| variable.offset < size).chain(back_stresses).collect()
+    shared().into_iter().chain(hardening).chain(back_stresses).collect()
+}
+
+/// Whether a stress lies within a von Mises surface of this radius about the state's back stress, all in the host's unit.
+#[inline(always)]
+pub(super) fn is_inside(stress: Stress, radius: f64, state: &[f64]) -> bool {
+    // Rounding must not make a point on the surface yield.
+    (stress - Stress::read(&state[BACK_STRESS..])).deviator().squared() <= radius * radius * (1.0 + 1e-12)
 }
 
 /// Turns every tensor among the variables.

@@ -2,13 +2,13 @@
 
 use super::archive::Archive;
 use super::{Model, ModelError, Provenance};
-use crate::material::hardening::{self, HardeningNetwork, INPUTS, OUTPUTS, Parameters};
+use crate::material::hardening::{self, Blueprint, HardeningNetwork, INPUTS, OUTPUTS, Parameters};
 use crate::material::increment::{self, Architecture, IncrementNetwork, Layer};
 use crate::material::reference::Definition;
 use crate::material::{Elasticity, Law, Material};
 
-/// The version that this release writes, and the newest that it reads.
-pub const FORMAT_VERSION: u64 = 1;
+/// The newest version that this release reads and writes.
+pub const FORMAT_VERSION: u64 = 2;
 
 impl Model {
     /// Reads a model file. `origin` names it in errors.
@@ -22,10 +22,15 @@ impl Model {
         }
     }
 
+    /// The oldest version that can hold the model, which is the one that it is written in.
+    pub(crate) fn format_version(&self) -> u64 {
+        1 + u64::from(matches!(self.material.law(), Law::Hardening(network) if network.blueprint().terms.any()))
+    }
+
     /// The model file.
     pub fn to_bytes(&self) -> Vec<u8> {
         let (mut archive, material, provenance) = (Archive::default(), &self.material, &self.provenance);
-        archive.set("format_version", &FORMAT_VERSION);
+        archive.set("format_version", &self.format_version());
         archive.set("youngs_modulus", &material.elasticity().youngs_modulus);
         archive.set("poissons_ratio", &material.elasticity().poissons_ratio);
         archive.set("yield_stress", &material.yield_stress());
@@ -63,6 +68,9 @@ fn write_hardening(network: &HardeningNetwork, archive: &mut Archive) {
     let parameters = network.parameters();
     let neurons = parameters.hidden_bias.len();
     archive.set("scaling", network.settings());
+    if network.blueprint().terms.any() {
+        archive.set("terms", &network.blueprint().terms);
+    }
     archive.set_array("moduli", &[hardening::BACK_STRESSES], &parameters.moduli);
     archive.set_array("hidden.weight", &[neurons, INPUTS], parameters.hidden_weight.as_flattened());
     archive.set_array("hidden.bias", &[neurons], &parameters.hidden_bias);
@@ -78,7 +86,8 @@ fn read_hardening(archive: &Archive, elasticity: Elasticity, yield_stress: f64) 
         output_weight: archive.array("output.weight", &[None, Some(OUTPUTS)])?.as_chunks().0.into(),
         output_bias: archive.array("output.bias", &[Some(OUTPUTS)])?.as_chunks().0[0],
     };
-    HardeningNetwork::material(elasticity, yield_stress, parameters, archive.get("scaling")?)
+    let terms = if archive.get::<u64>("format_version")? > 1 { archive.get("terms")? } else { Default::default() };
+    Blueprint { elasticity, yield_stress, parameters, settings: archive.get("scaling")?, terms }.material()
 }
 
 fn increment_scaling() -> serde_json::Value {

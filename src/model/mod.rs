@@ -9,7 +9,7 @@ pub use embedded::EMBEDDED;
 pub use format::FORMAT_VERSION;
 pub use lookup::model_name;
 
-use crate::material::Material;
+use crate::material::{Law, Material};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
@@ -20,6 +20,17 @@ pub struct Model {
     pub material: Material,
     /// The record.
     pub provenance: Provenance,
+}
+
+impl Model {
+    /// The same model, which says once on standard error when a point goes beyond the strain or the `p` of its data.
+    pub fn watched(mut self) -> Self {
+        // The increment network has a stricter range of its own.
+        if let (Some(seen), Law::Hardening(_)) = (self.provenance.seen, self.material.law()) {
+            self.material.watch_range(seen.strain, seen.accumulated);
+        }
+        self
+    }
 }
 
 /// How a model was made.

@@ -3,8 +3,8 @@
 use super::StressState;
 use crate::algebra::simd::{Kernel, Lanes, WIDTH};
 use crate::algebra::{Stiffness, Strain, Stress, each};
-use crate::material::hardening::{HardeningNetwork, STATE_SIZE, Tile};
-use crate::material::{Engine, Law, Material, Options, Refusal, state};
+use crate::material::hardening::{HardeningNetwork, Tile};
+use crate::material::{Conditions, Engine, Law, Material, Options, Refusal, state};
 
 /// Points in some host's arrays. Tensors have all six components here, the missing ones as zeros.
 pub trait Points {
@@ -27,15 +27,21 @@ pub trait Points {
 impl StressState {
     /// Updates each point by itself: a refused one does not affect the others.
     pub fn update_points(self, material: &Material, options: Options, points: &mut impl Points) {
+        self.advance_points(material, options, points, &|_| Conditions::UNKNOWN);
+    }
+
+    /// [`Self::update_points`] for any model, with the conditions of each point.
+    pub(crate) fn advance_points(self, material: &Material, options: Options, points: &mut impl Points, conditions: &dyn Fn(usize) -> Conditions) {
         let mut done = 0;
         if let Law::Hardening(network) = material.law()
             && self.direct == 3
+            && !material.needs_conditions()
             && options.engine == Engine::Simd
             && !points.wants_tangent()
         {
             done = material.isa().run(Tiles { stress_state: self, material, network, options, points });
         }
-        self.update_each(material, options, points, done..points.count());
+        self.update_each(material, options, points, done..points.count(), conditions);
     }
 
     #[inline(never)]
@@ -45,13 +51,14 @@ impl StressState {
         options: Options,
         points: &mut impl Points,
         range: std::ops::Range<usize>,
+        conditions: &dyn Fn(usize) -> Conditions,
     ) {
         let (mut state, mut tangent) = ([[0.0]; state::MOST], Stiffness::default());
         let state = &mut state[..material.state_size()];
         for point in range {
             let (mut increment, mut stress) = points.read(point);
             points.read_state(point, state);
-            match self.update(material, options, &mut increment, &mut stress, state.as_flattened_mut(), &mut tangent) {
+            match self.advance(material, options, &conditions(point), &mut increment, &mut stress, state.as_flattened_mut(), &mut tangent) {
                 Ok(dissipation) => {
                     points.write_state(point, state);
                     points.write(point, increment, stress, Some(&tangent), dissipation);
@@ -83,12 +90,12 @@ impl<P: Points> Kernel for Tiles<'_, P> {
                 let (increment, stress) = points.read(first + lane);
                 each!(i < 6 => (tile.increment[i][lane], tile.stress[i][lane]) = (increment.0[i], stress.0[i]));
             }
-            points.read_state(first, &mut tile.state[..STATE_SIZE]);
+            points.read_state(first, &mut tile.state[..material.state_size()]);
             if !tile.update::<L>(material, network, options.unit) {
-                stress_state.update_each(material, options, points, first..first + WIDTH);
+                stress_state.update_each(material, options, points, first..first + WIDTH, &|_| Conditions::UNKNOWN);
                 continue;
             }
-            points.write_state(first, &tile.state[..STATE_SIZE]);
+            points.write_state(first, &tile.state[..material.state_size()]);
             for lane in 0..WIDTH {
                 let (increment, stress) =
                     (each!(i < 6 => tile.increment[i][lane]), each!(i < 6 => tile.stress[i][lane]));
@@ -128,6 +135,11 @@ impl Batch<'_> {
     /// If an array is too short for the number of increments.
     pub fn update(mut self, material: &Material, options: Options) {
         self.stress_state.update_points(material, options, &mut self);
+    }
+
+    /// [`Self::update`] for any model. `conditions` gives the time and the temperature of each point's step.
+    pub fn advance(mut self, material: &Material, options: Options, conditions: &dyn Fn(usize) -> Conditions) {
+        self.stress_state.advance_points(material, options, &mut self, conditions);
     }
 }
 

@@ -1,7 +1,7 @@
 //! Mixed control: Newton's method on the strains whose stresses are prescribed, and static condensation.
 
 use crate::algebra::{Real, Stiffness, Strain, Stress, each, sum};
-use crate::material::{Material, Options, Refusal, state};
+use crate::material::{Conditions, Material, Options, Refusal, state};
 
 /// The stresses are met to this share of the yield stress...
 const TOLERANCE: f64 = 1e-10;
@@ -23,7 +23,7 @@ pub struct Constraint {
 impl Constraint {
     /// The change of the free strains that meets the target if `tangent` holds. Condenses `tangent` as it goes.
     #[inline(always)]
-    fn correction(&self, stress: Stress, tangent: &mut Stiffness) -> Strain {
+    pub(super) fn correction(&self, stress: Stress, tangent: &mut Stiffness) -> Strain {
         // Gauss-Jordan elimination, on the columns of the tangent and on the residual.
         let (mut columns, mut residual) = (tangent.0, (self.target - stress).0);
         each!(k < 6 => if self.free[k] {
@@ -74,13 +74,16 @@ impl Constraint {
         let room = if size <= USUAL_STATE { &mut usual[..] } else { largest_room.insert([0.0; 2 * state::MOST]) };
         let (state, (mut scratch, mut last_state)) = (&mut state[..size], room[..2 * size].split_at_mut(size));
         // Starting elastically is what lets a load-controlled step unload from the yield surface.
-        let mut best = self.elastic_increment(material, options, *increment, *stress);
+        let unit = options.unit * material.stiffness_ratio(state, &Conditions::UNKNOWN);
+        let mut best = self.elastic_increment(material, Options { unit, ..options }, *increment, *stress);
 
         let largest = |stress: Stress| stress.0.iter().fold(0.0, |most, value| Real::max(most, value.abs()));
         let (yield_stress, change) =
             (material.yield_stress() * options.unit, material.elasticity().stress(best) * options.unit);
         let rounding = 1e-13 * (yield_stress + largest(*stress) + largest(change));
-        let tolerance = (TOLERANCE * yield_stress).min(STEP_TOLERANCE * largest(change)) + rounding;
+        // Time and temperature change the stress without any strain.
+        let own = if material.needs_conditions() { f64::MAX } else { STEP_TOLERANCE * largest(change) };
+        let tolerance = (TOLERANCE * yield_stress).min(own) + rounding;
         let (mut best_miss, mut step, mut last) = (f64::MAX, Strain::default(), None);
         for iteration in 0..MOST_ITERATIONS {
             let mut now =

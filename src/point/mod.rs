@@ -6,9 +6,8 @@ mod constraint;
 pub use batch::{Batch, Points};
 pub use constraint::Constraint;
 
-use crate::algebra::simd::{Kernel, Lanes};
 use crate::algebra::{Stiffness, Strain, Stress, each};
-use crate::material::{Law, Material, Options, Refusal, state};
+use crate::material::{Conditions, Law, Material, Options, Refusal, state};
 
 /// Which components an element passes: the first `direct` of 11, 22, 33, then the first `shear` of 12, 13, 23.
 ///
@@ -103,42 +102,37 @@ impl StressState {
         state: &mut [f64],
         tangent: &mut Stiffness,
     ) -> Result<f64, Refusal> {
-        if self == Self::SOLID {
-            material.update(options, increment, stress, state, tangent)
-        } else {
-            self.update_reduced(material, options, increment, stress, state, tangent)
-        }
+        self.advance(material, options, &Conditions::UNKNOWN, increment, stress, state, tangent)
     }
 
-    fn update_reduced(
+    /// [`Self::update`] for any model, with the time and the temperature of the step.
+    #[inline(always)]
+    #[allow(clippy::too_many_arguments)]
+    pub fn advance(
         self,
         material: &Material,
         options: Options,
+        conditions: &Conditions,
         increment: &mut Strain,
         stress: &mut Stress,
         state: &mut [f64],
         tangent: &mut Stiffness,
     ) -> Result<f64, Refusal> {
-        if self.direct == 3 {
-            // The host keeps no stress for a missing shear. With no total strain there, the plastic strain gives it.
-            let modulus = material.elasticity().shear_modulus * options.unit;
-            (3 + self.shear..6).for_each(|i| stress.0[i] = -modulus * state[state::PLASTIC_STRAIN + i]);
-            return material.update(options, increment, stress, state, tangent);
+        if self == Self::SOLID {
+            material.advance(options, conditions, increment, stress, state, tangent)
+        } else {
+            Call { material, options, conditions, increment, stress, state, tangent }.reduced(self)
         }
-        // In an isotropic law a missing shear stays zero by itself.
-        let is_isotropic = !matches!(material.law(), Law::Increment(_));
-        let free = each!(i < 6 => !self.has(i) && (i < 3 || !is_isotropic));
-        let call = Call { material, options, increment, stress, state, tangent };
-        if free == THICKNESS { material.isa().run(PlaneStress(call)) } else { call.constrained(free) }
     }
 }
 
 /// What plane stress leaves free.
-const THICKNESS: [bool; 6] = [false, false, true, false, false, false];
+const THICKNESS: Constraint = Constraint { free: [false, false, true, false, false, false], target: Stress([0.0; 6]) };
 
 struct Call<'a> {
     material: &'a Material,
     options: Options,
+    conditions: &'a Conditions,
     increment: &'a mut Strain,
     stress: &'a mut Stress,
     state: &'a mut [f64],
@@ -147,24 +141,32 @@ struct Call<'a> {
 
 impl Call<'_> {
     #[inline(always)]
-    fn constrained(self, free: [bool; 6]) -> Result<f64, Refusal> {
-        let Self { material, options, increment, stress, state, tangent } = self;
-        let update = |increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness| {
-            material.update(options, increment, stress, state, tangent)
-        };
-        Constraint { free, target: Stress::default() }
-            .update(material, options, increment, stress, state, tangent, update)
+    fn reduced(self, shape: StressState) -> Result<f64, Refusal> {
+        let Self { material, options, conditions, increment, stress, state, tangent } = self;
+        if shape.direct == 3 {
+            // The host keeps no stress for a missing shear. With no total strain there, the plastic strain gives it.
+            let modulus = material.elasticity().shear_modulus * options.unit;
+            (3 + shape.shear..6).for_each(|i| stress.0[i] = -modulus * state[state::PLASTIC_STRAIN + i]);
+            return material.advance(options, conditions, increment, stress, state, tangent);
+        }
+        if shape == StressState::PLANE_STRESS
+            && let Some(dissipation) = material.advance_in_plane(options, increment, stress, state, tangent)
+        {
+            THICKNESS.correction(*stress, tangent);
+            return Ok(dissipation);
+        }
+        Self { material, options, conditions, increment, stress, state, tangent }.constrained(shape)
     }
-}
 
-/// The same mechanism, compiled for the most common constraint.
-struct PlaneStress<'a>(Call<'a>);
-
-impl Kernel for PlaneStress<'_> {
-    type Output = Result<f64, Refusal>;
-
-    #[inline(always)]
-    fn run<L: Lanes>(self) -> Self::Output {
-        self.0.constrained(THICKNESS)
+    #[inline(never)]
+    fn constrained(self, shape: StressState) -> Result<f64, Refusal> {
+        let Self { material, options, conditions, increment, stress, state, tangent } = self;
+        // In an isotropic law a missing shear stays zero by itself.
+        let is_isotropic = !matches!(material.law(), Law::Increment(_));
+        let free = each!(i < 6 => !shape.has(i) && (i < 3 || !is_isotropic));
+        let update = |increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness| {
+            material.advance(options, conditions, increment, stress, state, tangent)
+        };
+        Constraint { free, target: Stress::default() }.update(material, options, increment, stress, state, tangent, update)
     }
 }

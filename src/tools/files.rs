@@ -1,7 +1,7 @@
 //! Reading text as people's tools save it, and writing files so that a failure loses nothing.
 
 use anyhow::{Context, Result, bail};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, GBK, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
 use std::io::{Read, Write};
 use std::path::Path;
@@ -23,7 +23,7 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
 
 /// Text with `\n` line ends, and the name of the encoding that it was in.
 ///
-/// What is neither UTF-8 nor UTF-16 is read as Windows-1252. Digits are the same in every Windows code page.
+/// What is not Unicode, Japanese or Chinese is read as Windows-1252. Digits are the same in every Windows code page.
 pub fn decode(bytes: &[u8]) -> (String, &'static str) {
     let zeros = |start: usize| bytes.iter().take(512).skip(start).step_by(2).filter(|&&byte| byte == 0).count();
     let many = bytes.len().min(512) / 4;
@@ -34,11 +34,21 @@ pub fn decode(bytes: &[u8]) -> (String, &'static str) {
         (encoding.decode_without_bom_handling(bytes).0, encoding.name())
     } else if let Ok(text) = std::str::from_utf8(bytes) {
         (text.into(), "UTF-8")
+    } else if let Some(encoding) = east_asian(bytes) {
+        (encoding.decode_without_bom_handling(bytes).0, encoding.name())
     } else {
         (WINDOWS_1252.decode_without_bom_handling(bytes).0, WINDOWS_1252.name())
     };
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     (if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }, encoding)
+}
+
+/// The code page in which the first lines have full-width brackets, or the words for stress, strain or load.
+fn east_asian(bytes: &[u8]) -> Option<&'static Encoding> {
+    [SHIFT_JIS, GBK].into_iter().find(|encoding| {
+        let head = encoding.decode_without_bom_handling(&bytes[..bytes.len().min(1 << 14)]).0;
+        ["（", "［", "【", "％", "応力", "应力", "ひずみ", "应变", "荷重", "载荷", "試験力"].iter().any(|word| head.contains(word))
+    })
 }
 
 fn temporary_beside(path: &Path) -> Result<tempfile::NamedTempFile> {

@@ -5,20 +5,46 @@
 //! dχi = Ci dεp − γi(x) χi dp
 //! dRj = bj(x) (Qj(x) − Rj) dp
 //! ```
+//!
+//! `return_map.rs` solves these equations for one substep, and `stepping.rs` divides a step into substeps. Both are
+//! generic over the number type, and so serve every engine.
 
+mod blueprint;
 pub mod candle;
+mod course;
+mod dissipation;
+mod equations;
+mod layout;
 mod network;
+mod number;
+mod plane_stress;
 mod point;
-mod prediction;
+mod relaxation;
 mod return_map;
 mod simd;
+mod stepping;
+pub(crate) mod temperature;
+pub(crate) mod terms;
+mod tile;
+mod viscosity;
+mod visit;
 
+pub(crate) use blueprint::{Blueprint, form};
+pub(crate) use layout::VISCOUS_ENERGY;
 pub use network::{BLOCK, INPUTS, OUTPUTS, Settings, Weights, input};
 pub use point::Point;
-pub(crate) use simd::Tile;
+pub use return_map::TUNE;
+pub(super) use simd::InForm;
+pub(crate) use tile::Tile;
+#[cfg(feature = "tools")]
+pub(crate) use {blueprint::Coefficients, course::Heating, course::Motion, equations::Equations};
+pub(crate) use point::Site;
 
 use super::{Elasticity, Law, Material, state};
+use crate::algebra::{Deviator, Real, sum};
 use once_cell::sync::OnceCell;
+use temperature::Curves;
+use terms::Terms;
 
 /// The number of back stresses `χi`.
 pub const BACK_STRESSES: usize = 4;
@@ -26,10 +52,10 @@ pub const BACK_STRESSES: usize = 4;
 pub const RADII: usize = 2;
 /// The least value of each `Qj`, over `σY0`. The yield surface keeps a twentieth of its first size.
 pub const LEAST_TARGETS: [f64; RADII] = [-0.8, -0.15];
-/// The number of state variables.
+/// The number of state variables without optional terms. With them it is less.
 pub const STATE_SIZE: usize = state::BACK_STRESSES + 5 * BACK_STRESSES;
 /// A step that needs more substeps than this is refused.
-const MOST_SUBSTEPS: f64 = 20_000.0;
+const MOST_SUBSTEPS: usize = 20_000;
 
 /// What a model file holds of a hardening network, beside elasticity and the yield stress. Stresses are in MPa.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,19 +75,18 @@ pub struct Parameters<W = f64> {
 /// A hardening network, ready for both engines.
 #[derive(Debug)]
 pub struct HardeningNetwork {
-    parameters: Parameters,
+    blueprint: Blueprint,
+    /// Its [`form`].
+    pub(super) form: u8,
     weights: Weights<f64>,
-    tensors: OnceCell<candle::Tensors>,
+    curves: Option<Curves>,
+    layers: OnceCell<[candle_nn::Linear; 2]>,
 }
 
-impl HardeningNetwork {
-    /// The material with these constants, or which of them is wrong.
-    pub fn material(
-        elasticity: Elasticity,
-        yield_stress: f64,
-        parameters: Parameters,
-        settings: Settings,
-    ) -> Result<Material, String> {
+impl Blueprint {
+    /// The material, or which of its constants is wrong.
+    pub fn material(self) -> Result<Material, String> {
+        let Self { elasticity, yield_stress, ref parameters, settings, ref terms } = self;
         let neurons = parameters.hidden_bias.len();
         if !neurons.is_multiple_of(BLOCK)
             || parameters.hidden_weight.len() != neurons
@@ -72,16 +97,31 @@ impl HardeningNetwork {
         if !parameters.moduli.iter().all(|modulus| (1e-12..1e12).contains(modulus)) {
             return Err("every kinematic modulus must be positive".into());
         }
+        Elasticity::new(elasticity.youngs_modulus, elasticity.poissons_ratio)?;
         settings.check()?;
-        let used = std::array::from_fn(|k| parameters.hidden_weight.iter().any(|row| row[k] != 0.0));
-        let weights = Weights::new(elasticity.three_g(), yield_stress, &parameters, settings, used);
-        let network = Self { parameters, weights, tensors: OnceCell::new() };
+        terms.check()?;
+        let mut weights = Weights::new(elasticity.three_g(), yield_stress, parameters, settings, self.used_inputs());
+        weights.coefficients = self.coefficients();
+        let (form, curves) = (self.form(), terms.temperatures.as_ref().map(Curves::new));
+        let network = HardeningNetwork { blueprint: self, form, weights, curves, layers: OnceCell::new() };
         Material::new(elasticity, yield_stress, Law::Hardening(Box::new(network)))
+    }
+}
+
+impl HardeningNetwork {
+    /// The material with these constants, or which of them is wrong.
+    pub fn material(
+        elasticity: Elasticity,
+        yield_stress: f64,
+        parameters: Parameters,
+        settings: Settings,
+    ) -> Result<Material, String> {
+        Blueprint { elasticity, yield_stress, parameters, settings, terms: Terms::default() }.material()
     }
 
     /// What was learned.
     pub fn parameters(&self) -> &Parameters {
-        &self.parameters
+        &self.blueprint.parameters
     }
 
     /// What was chosen.
@@ -89,8 +129,26 @@ impl HardeningNetwork {
         &self.weights.settings
     }
 
+    pub(crate) fn blueprint(&self) -> &Blueprint {
+        &self.blueprint
+    }
+
+    /// The least and the greatest temperature of its table, in °C.
+    pub(crate) fn temperature_range(&self) -> Option<[f64; 2]> {
+        self.curves.as_ref().map(Curves::range)
+    }
+
     /// The hardening modulus `dσ/dp` for continued flow from a stress deviator on the yield surface, in MPa.
-    pub fn hardening_modulus(&self, stress: crate::algebra::Deviator, state: &[f64]) -> f64 {
-        Point::<f64, 5>::load(stress, state).hardening_modulus(&self.weights)
+    pub fn hardening_modulus(&self, stress: Deviator, state: &[f64]) -> f64 {
+        let site = match self.form {
+            form::PLAIN => Site::load::<{ form::PLAIN }>(stress, state, 1.0),
+            _ => Site::load::<{ form::EXTENDED }>(stress, state, 1.0),
+        };
+        let k = &self.coefficients_at(state.get(layout::TEMPERATURE).map_or(0.0, |kelvin| kelvin - super::KELVIN));
+        let (radius, inverse) = site.point.relative().norm_and_inverse();
+        let x = site.point.invariants(site.point.relative() * inverse);
+        let equations = equations::Equations { k, ..self.weights.equations::<{ form::EXTENDED }>() };
+        let growth = equations.rates(&x, radius).growth(&x);
+        sum!(k < 6 => growth[k]).at_least(-self.settings().softening_limit)
     }
 }

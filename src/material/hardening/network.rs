@@ -1,8 +1,11 @@
 //! The network itself: invariants of the state in, hardening rates out.
 
-use super::{BACK_STRESSES, LEAST_TARGETS, Parameters, RADII};
-use crate::algebra::simd::{Lanes, WIDTH};
-use crate::algebra::{Dual, Real, each};
+use super::blueprint::{Coefficients, form};
+use super::equations::Equations;
+use super::number::Number;
+use super::{BACK_STRESSES, Parameters, RADII};
+use crate::algebra::simd::WIDTH;
+use crate::algebra::{Real, each, sum};
 use serde::{Deserialize, Serialize};
 
 /// The number of inputs.
@@ -31,16 +34,21 @@ pub mod input {
 pub struct Settings {
     /// `q` and `p` enter as `x / (x + scale)`. The others enter as `x / scale`, held within ±1.
     pub input_scale: [f64; INPUTS],
-    /// The longest substep, as an equivalent strain.
+    /// A substep of this equivalent strain is accurate even at the stiffest moment. Most are longer.
     pub substep: f64,
     /// A substep up to this long takes the network's rates at its start, and spares a second evaluation. From twice
-    /// the length on, it takes those at its midpoint.
+    /// the length on, it weighs in those at its end.
     pub short_step: f64,
     /// The hardening modulus never falls below minus this many MPa.
     pub softening_limit: f64,
 }
 
 impl Settings {
+    /// What the weights of an input are multiplied by, so that the network need not divide by its scale.
+    pub(super) fn folded(&self, k: usize) -> f64 {
+        if matches!(k, input::MEMORY | input::ACCUMULATED) { 1.0 } else { 1.0 / self.input_scale[k] }
+    }
+
     pub(super) fn check(&self) -> Result<(), String> {
         let positive = |value: &f64| (1e-12..1e30).contains(value);
         if self.input_scale.iter().chain(&[self.substep, self.short_step, self.softening_limit]).all(positive) {
@@ -54,26 +62,22 @@ impl Settings {
 /// Eight neurons, laid out so that a row is one vector.
 #[derive(Clone, Debug)]
 #[repr(align(64))]
-struct Block<W> {
-    input: [[W; BLOCK]; INPUTS],
-    bias: [W; BLOCK],
-    output: [[W; OUTPUTS]; BLOCK],
+pub(super) struct Block<W> {
+    pub input: [[W; BLOCK]; INPUTS],
+    pub bias: [W; BLOCK],
+    pub output: [[W; OUTPUTS]; BLOCK],
 }
 
 /// All that the return map needs. `W` is `f64`, or SIMD lanes that each hold another set of weights.
 #[derive(Clone, Debug)]
 pub struct Weights<W> {
-    pub(super) three_g: W,
-    pub(super) yield_stress: W,
-    pub(super) moduli: [W; BACK_STRESSES],
-    pub(super) compliances: [W; BACK_STRESSES],
+    pub(crate) coefficients: Coefficients<W>,
     pub(super) settings: Settings,
     pub(super) uses_memory: bool,
     uses_accumulated: bool,
     uses_squares: bool,
     least_input: [f64; INPUTS],
-    blocks: Vec<Block<W>>,
-    output_bias: [W; OUTPUTS],
+    pub(super) blocks: Vec<Block<W>>,
 }
 
 /// The state as the network sees it.
@@ -94,6 +98,8 @@ pub(super) struct Invariants<S> {
 /// The coefficients of the hardening equations.
 #[derive(Clone, Copy)]
 pub(super) struct Rates<S> {
+    /// `Ci`, unless the softening limit lowers them.
+    pub moduli: [S; BACK_STRESSES],
     pub gamma: [S; BACK_STRESSES],
     pub b: [S; RADII],
     /// `bj Qj`.
@@ -101,20 +107,45 @@ pub(super) struct Rates<S> {
 }
 
 impl<S: Real> Rates<S> {
-    /// These rates, moved by `share` of the way to `other`.
+    /// The derivatives of `χi : n`, then of `Rj`, with respect to `p` at a fixed normal. Their sum is `H`.
     #[inline(always)]
-    pub fn towards(self, other: Self, share: S) -> Self {
+    pub fn growth(&self, x: &Invariants<S>) -> [S; BACK_STRESSES + RADII] {
+        each!(k < 6 => match k.checked_sub(BACK_STRESSES) {
+            None => self.moduli[k] - self.gamma[k] * x.along[k],
+            Some(j) => self.source[j] - self.b[j] * x.radii[j],
+        })
+    }
+
+    /// These rates, each variable's moved by its share of the way to `other`.
+    #[inline(always)]
+    pub fn towards(&self, other: &Self, shares: [S; BACK_STRESSES + RADII]) -> Self {
+        macro_rules! mixed {
+            ($name:ident, $count:tt, $first:expr) => {
+                each!(k < $count => shares[$first + k].mul_add(other.$name[k] - self.$name[k], self.$name[k]))
+            };
+        }
         Self {
-            gamma: each!(i < BACK_STRESSES => share.mul_add(other.gamma[i] - self.gamma[i], self.gamma[i])),
-            b: each!(j < RADII => share.mul_add(other.b[j] - self.b[j], self.b[j])),
-            source: each!(j < RADII => share.mul_add(other.source[j] - self.source[j], self.source[j])),
+            moduli: mixed!(moduli, BACK_STRESSES, 0),
+            gamma: mixed!(gamma, BACK_STRESSES, 0),
+            b: mixed!(b, RADII, BACK_STRESSES),
+            source: mixed!(source, RADII, BACK_STRESSES),
+        }
+    }
+
+    #[inline(always)]
+    pub fn map(&self, convert: impl Fn(S) -> S) -> Self {
+        Self {
+            moduli: each!(i < BACK_STRESSES => convert(self.moduli[i])),
+            gamma: each!(i < BACK_STRESSES => convert(self.gamma[i])),
+            b: each!(j < RADII => convert(self.b[j])),
+            source: each!(j < RADII => convert(self.source[j])),
         }
     }
 }
 
 /// The bounded inputs. A group whose weights are all zero is left out.
 pub struct Inputs<S> {
-    always: [S; input::MEMORY],
+    pub(super) always: [S; input::MEMORY],
     memory: Option<S>,
     accumulated: Option<S>,
     squares: Option<[S; BACK_STRESSES]>,
@@ -122,7 +153,7 @@ pub struct Inputs<S> {
 
 impl<S: Copy> Inputs<S> {
     #[inline(always)]
-    fn for_each(&self, mut visit: impl FnMut(usize, S)) {
+    pub(super) fn for_each(&self, mut visit: impl FnMut(usize, S)) {
         each!(k < 6 => visit(k, self.always[k]));
         if let Some(memory) = self.memory {
             visit(input::MEMORY, memory);
@@ -146,35 +177,27 @@ impl<W: Real> Weights<W> {
         settings: Settings,
         used: [bool; INPUTS],
     ) -> Self {
-        let folded = |k: usize| {
-            if matches!(k, input::MEMORY | input::ACCUMULATED) { 1.0 } else { 1.0 / settings.input_scale[k] }
-        };
         let block = |first: usize| Block {
             input: std::array::from_fn(|k| {
-                std::array::from_fn(|j| parameters.hidden_weight[first + j][k].times(folded(k)))
+                std::array::from_fn(|j| parameters.hidden_weight[first + j][k].times(settings.folded(k)))
             }),
             bias: std::array::from_fn(|j| parameters.hidden_bias[first + j]),
             output: std::array::from_fn(|j| parameters.output_weight[first + j]),
         };
         Self {
-            three_g,
-            yield_stress,
-            moduli: parameters.moduli,
-            compliances: each!(i < BACK_STRESSES => parameters.moduli[i].inverse()),
+            coefficients: Coefficients::plain(three_g, yield_stress, parameters.moduli, parameters.output_bias),
             settings,
             uses_memory: used[input::MEMORY],
             uses_accumulated: used[input::ACCUMULATED],
             uses_squares: used[input::SQUARES..].contains(&true),
             least_input: settings.input_scale.map(|scale| -scale),
             blocks: (0..parameters.hidden_bias.len()).step_by(BLOCK).map(block).collect(),
-            output_bias: parameters.output_bias,
         }
     }
 
-    /// Runs the network. Squares make the rates non-negative, and the hidden layer bounds them.
-    #[cfg_attr(not(unoptimised), inline(always))]
-    pub(super) fn rates<S: Number<W>>(&self, x: &Invariants<S>) -> Rates<S> {
-        let inputs = Inputs {
+    #[inline(always)]
+    fn inputs<S: Real>(&self, x: &Invariants<S>) -> Inputs<S> {
+        Inputs {
             always: each!(k < 6 => self.held(k, if k < input::RADII { x.along[k] } else { x.radii[k - input::RADII] })),
             memory: if self.uses_memory { Some(self.saturated(input::MEMORY, x.memory)) } else { None },
             accumulated: match self.uses_accumulated {
@@ -185,12 +208,7 @@ impl<W: Real> Weights<W> {
                 true => Some(each!(i < BACK_STRESSES => self.held(input::SQUARES + i, x.squares[i]))),
                 false => None,
             },
-        };
-        let out = S::layers(self, &inputs);
-        let yield_stress = S::weight(self.yield_stress);
-        let b = each!(j < RADII => out[BACK_STRESSES + j].square());
-        let target = each!(j < RADII => out[BACK_STRESSES + RADII + j].max(yield_stress.times(LEAST_TARGETS[j])));
-        Rates { gamma: each!(i < BACK_STRESSES => out[i].square()), b, source: each!(j < RADII => b[j] * target[j]) }
+        }
     }
 
     /// The division by the scale is folded into the weights.
@@ -207,87 +225,62 @@ impl<W: Real> Weights<W> {
 
 /// The activation `z / √(1 + z²)`, and its slope.
 #[inline(always)]
-fn activate<S: Real>(z: S) -> (S, S) {
+pub(super) fn activate<S: Real>(z: S) -> (S, S) {
     let factor = z.mul_add(z, S::from(1.0)).sqrt().inverse();
     (z * factor, factor * factor * factor)
 }
 
-/// A number that the network can be evaluated on, with weights of type `W`.
-pub trait Number<W>: Real {
-    /// A weight as such a number.
-    fn weight(weight: W) -> Self;
+/// The network keeps half of its say at `1 + FADE` times the range of its data.
+const FADE: f64 = 0.5;
 
-    /// Both layers, neuron by neuron.
-    #[inline(always)]
-    fn layers(weights: &Weights<W>, inputs: &Inputs<Self>) -> [Self; OUTPUTS]
-    where
-        W: Copy,
-    {
-        let mut out = each!(o < OUTPUTS => Self::weight(weights.output_bias[o]));
-        for block in &weights.blocks {
-            let mut z = each!(j < BLOCK => Self::weight(block.bias[j]));
-            inputs.for_each(
-                #[inline(always)]
-                |k, x| z = each!(j < BLOCK => x.mul_add(Self::weight(block.input[k][j]), z[j])),
-            );
-            for (z, row) in z.into_iter().zip(&block.output) {
-                let hidden = activate(z).0;
-                out = each!(o < OUTPUTS => hidden.mul_add(Self::weight(row[o]), out[o]));
+impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
+    /// Runs the network. Squares make the rates non-negative, and the hidden layer bounds them. `radius` is `ρ`.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub(super) fn rates<S: Number<W>>(&self, x: &Invariants<S>, radius: S) -> Rates<S> {
+        let (k, mut out) = (self.k, S::layers(self.weights, &self.weights.inputs(x)));
+        if FORM == form::PLAIN {
+            out = each!(o < OUTPUTS => out[o] + S::weight(k.bias[o]));
+        } else {
+            let mut reach = x.memory * S::weight(k.inverse_memory);
+            if self.weights.uses_accumulated {
+                reach = reach.max(x.accumulated * S::weight(k.inverse_accumulated));
             }
+            if reach.any_above(S::from(1.0)) {
+                let beyond = (reach - S::from(1.0)).at_least(0.0).times(1.0 / FADE);
+                let fade = beyond.mul_add(beyond, S::from(1.0)).inverse();
+                out = each!(o < OUTPUTS => out[o] * fade);
+            }
+            out = each!(o < OUTPUTS => out[o].mul_add(S::weight(k.gain[o]), S::weight(k.bias[o])));
         }
-        out
-    }
-}
-
-/// Plain numbers, or one point in each lane.
-impl<W, S: Real + From<W> + Plain> Number<W> for S {
-    #[inline(always)]
-    fn weight(weight: W) -> Self {
-        weight.into()
-    }
-}
-
-/// A number without derivatives.
-pub trait Plain {}
-impl Plain for f64 {}
-impl<L: Lanes> Plain for L {}
-
-/// One point: the values have a neuron in each lane, and the derivatives a direction.
-impl<L: Lanes> Number<f64> for Dual<L> {
-    #[inline(always)]
-    fn weight(weight: f64) -> Self {
-        weight.into()
+        let b = each!(j < RADII => out[BACK_STRESSES + j].square());
+        let target = each!(j < RADII => out[BACK_STRESSES + RADII + j].max(S::weight(k.least_targets[j])));
+        let rates = Rates {
+            moduli: each!(i < BACK_STRESSES => S::weight(k.moduli[i]).varying_with(out[i])),
+            gamma: each!(i < BACK_STRESSES => out[i].square()),
+            b,
+            source: each!(j < RADII => b[j] * target[j]),
+        };
+        self.limit_softening(rates, x, radius)
     }
 
+    /// Slows all hardening down where its modulus would fall below the softening limit.
     #[inline(always)]
-    fn layers(weights: &Weights<f64>, inputs: &Inputs<Self>) -> [Self; OUTPUTS] {
-        let zero = L::from(0.0);
-        let varies = inputs.always[0].varies;
-        let (mut out, mut d_out) = (L::load(&weights.output_bias), [zero; OUTPUTS]);
-        for block in &weights.blocks {
-            let (mut z, mut d_z) = ([L::load(&block.bias), zero], [zero; BLOCK]);
-            inputs.for_each(
+    fn limit_softening<S: Number<W>>(&self, rates: Rates<S>, x: &Invariants<S>, radius: S) -> Rates<S> {
+        let (growth, one) = (rates.growth(x), S::from(1.0));
+        let excess = sum!(k < 6 => growth[k]).times(-self.weights.settings.softening_limit.inverse());
+        if !excess.any_above(one) {
+            return rates;
+        }
+        let brake = excess.max(one).inverse();
+        // Back stresses that oppose the flow give up their energy. Braking that too far would make some.
+        let opposed = S::from(0.0) - sum!(i < BACK_STRESSES => x.along[i]);
+        let share = brake.max(one - radius / opposed.max(radius));
+        Rates {
+            moduli: each!(i < BACK_STRESSES => rates.moduli[i] * share),
+            ..rates.map(
                 #[inline(always)]
-                |k, x| {
-                    z[k % 2] = L::load(&block.input[k]).mul_add(x.value.into(), z[k % 2]);
-                    if varies {
-                        d_z = each!(j < BLOCK => x.slope.mul_add(block.input[k][j].into(), d_z[j]));
-                    }
-                },
-            );
-            let (hidden, slope) = activate(z[0] + z[1]);
-            let (hidden, slope) = (hidden.to_array(), slope.to_array());
-            let mut sums = [out, zero];
-            each!(j < BLOCK => {
-                sums[j % 2] = L::load(&block.output[j]).mul_add(hidden[j].into(), sums[j % 2]);
-                if varies {
-                    let d_hidden = d_z[j].times(slope[j]);
-                    d_out = each!(o < OUTPUTS => d_hidden.mul_add(block.output[j][o].into(), d_out[o]));
-                }
-            });
-            out = sums[0] + sums[1];
+                |rate| rate * brake,
+            )
         }
-        let out = out.to_array();
-        each!(o < OUTPUTS => Self { value: out[o], slope: d_out[o], varies })
     }
 }

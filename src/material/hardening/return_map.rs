@@ -1,133 +1,271 @@
-//! The return map of the hardening network: second order, closed form, and continuous in the strain increment.
-//!
-//! The step runs elastically to the yield surface, and from there in substeps of one fixed length and a remainder.
-//! `docs/model.md` derives the equations, in the same symbols.
+//! One substep of plastic flow. `docs/model.md` has the same four steps, in the same symbols.
 
-use super::network::{Number, Weights};
-use super::prediction::{Load, Prediction};
-use super::{BACK_STRESSES, MOST_SUBSTEPS, Point, RADII};
+use super::equations::Equations;
+use super::network::{Invariants, Rates};
+use super::number::Number;
+use super::point::{Point, Site};
+use super::relaxation::{VARIABLES, lag};
+use super::{BACK_STRESSES, RADII};
 use crate::algebra::{Deviator, Real, each, sum};
 
-/// A stress whose square is within this share of the yield stress's is on the surface.
-pub(super) const ON_SURFACE: f64 = 1e-9;
-/// Where a recall across the normal makes `swing` equal to `SWING / 2`, the return has no root.
-pub(super) const SWING: f64 = 3.0;
-/// Keeps a quotient or a root defined where both of its sides vanish.
-pub(super) const TINY: f64 = 1e-100;
+/// A point at the start of a substep. Its stress is `Σ χi + size · normal`.
+#[derive(Clone, Copy)]
+pub(super) struct Start<S, const N: usize> {
+    pub site: Site<S, N>,
+    /// `n0`.
+    pub normal: Deviator<S, N>,
+    /// `‖ξ‖`.
+    pub size: S,
+    /// `ρ`, which differs from `‖ξ‖` by the overstress.
+    pub radius: S,
+    /// The network's rates there.
+    pub rates: Rates<S>,
+}
 
-impl<S: Real, const N: usize> Point<S, N> {
-    /// The point after a strain increment `Δe`, or `None` if that takes too many substeps.
+/// One substep: where it starts, and what is done to the point.
+pub(super) struct Substep<'a, S, const N: usize> {
+    pub start: &'a Start<S, N>,
+    /// The invariants at the start.
+    pub x: &'a Invariants<S>,
+    /// `3G Δe`, with the virgin modulus.
+    pub push: Deviator<S, N>,
+    /// The squeeze of the yield surface at the end.
+    pub squeeze: S,
+    /// `Δt`.
+    pub duration: S,
+}
+
+/// A value of `Δp`, and the overstress that it leaves.
+#[derive(Clone, Copy)]
+pub(super) struct Flow<S> {
+    pub dp: S,
+    pub overstress: S,
+}
+
+/// The hardening variables after some `Δp`, with the rates frozen: `Δχi = gain[i] n − loss[i] χi`.
+pub(super) struct Relaxed<S> {
+    pub gain: [S; BACK_STRESSES],
+    pub loss: [S; BACK_STRESSES],
+    /// `Rj`.
+    pub radii: [S; RADII],
+    /// `R3`.
+    pub stagnant: S,
+    /// `ρ`.
+    pub radius: S,
+    /// `e^(−z)` of each variable.
+    left: [S; VARIABLES],
+    /// `λ(z)` of each variable.
+    pub lag: [S; VARIABLES],
+}
+
+/// How the normal turns in a substep.
+#[derive(Clone, Copy)]
+pub(super) struct Direction<S, const N: usize> {
+    /// `θ`.
+    pub theta: S,
+    /// `n1`.
+    pub normal: Deviator<S, N>,
+    /// `‖ξ‖` at the end, if the flow were as assumed.
+    size: S,
+}
+
+/// Steps 2 to 4, for one assumed `Δp`.
+pub(super) struct Pass<S, const N: usize> {
+    pub assumed: S,
+    /// How far that pushes the memory surface outward.
+    pushed: S,
+    pub relaxed: Relaxed<S>,
+    pub direction: Direction<S, N>,
+    pub flow: Flow<S>,
+}
+
+impl<S: Real> Relaxed<S> {
+    /// The parts of `gain` that go along the old normal. A fast back stress forgets it sooner.
     #[inline(always)]
-    pub fn advance<W: Real>(mut self, weights: &Weights<W>, mut increment: Deviator<S, N>) -> Option<Self>
-    where
-        S: Number<W>,
-    {
-        let (zero, one, three_g) = (S::from(0.0), S::from(1.0), S::weight(weights.three_g));
-        let (mut relative, radius) = (self.relative(), self.radius(weights));
-        if relative.squared().any_above((radius * radius).times(1.0 + ON_SURFACE)) {
-            // A start outside the surface, as rounding to f32 leaves it: the excess joins the increment.
-            let excess = relative * (one - radius / relative.norm().max(radius));
-            (self.stress, relative) = (self.stress - excess, relative - excess);
-            increment = increment.plus(three_g.inverse(), excess);
-        }
-
-        // The elastic share α solves ‖ξ + α 3G Δe‖ = r.
-        let push = increment * three_g;
-        let (a, b) = (push.squared() + S::from(TINY), relative.dot(push));
-        let gap = (radius * radius - relative.squared()).at_least(0.0);
-        let elastic = ((a.mul_add(gap, b * b).at_least(TINY).sqrt() - b) / a).min(one);
-        self.stress = self.stress.plus(elastic, push);
-
-        let length = increment.norm();
-        let (mut left, share) = (one - elastic, S::from(weights.settings.substep) / length);
-        if left.any_above(share.times(MOST_SUBSTEPS)) {
-            return None;
-        }
-        while left.any_above(zero) {
-            let taken = share.min(left);
-            let is_short = !(taken * length).any_above(S::from(weights.settings.short_step));
-            self = self.substep(weights, increment * taken, is_short);
-            left = left - taken;
-        }
-        Some(self)
+    fn along_old(&self, theta: S) -> [S; BACK_STRESSES] {
+        each!(i < BACK_STRESSES => (theta + theta) * (self.gain[i] * self.lag[i]))
     }
 
-    /// One substep `Δe` that starts on the yield surface. `is_short` says that it is within `short_step`.
-    #[cfg_attr(not(unoptimised), inline(always))]
-    pub(super) fn substep<W: Real>(self, weights: &Weights<W>, increment: Deviator<S, N>, is_short: bool) -> Self
-    where
-        S: Number<W>,
-    {
-        let (zero, one, three_g) = (S::from(0.0), S::from(1.0), S::weight(weights.three_g));
-        let moduli = each!(i < BACK_STRESSES => S::weight(weights.moduli[i]));
-        let (relative, radius) = (self.relative(), self.radius(weights));
-        let inverse_radius = radius.inverse();
-        let (normal, push) = (relative * inverse_radius, increment * three_g);
-        let trial = relative + push;
-        let overstress = (trial.norm() - radius).at_least(0.0);
+    /// `χi · Δχi` and `‖Δχi‖²`, for a flow with these `χi : n`.
+    #[inline(always)]
+    pub fn change(&self, i: usize, square: S, along: S) -> (S, S) {
+        let (gain, loss) = (self.gain[i], self.loss[i]);
+        let product = gain * along - loss * square;
+        (product, gain * (gain - loss * along) - loss * product)
+    }
+}
 
-        let start = self.invariants(normal);
-        let load = Load { increment, normal, overstress, is_short };
-        let Prediction { estimate, rates, squares } = self.predict(weights, &start, load);
+impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
+    /// Step 1: `Δp`, if the hardening modulus stayed what it is at the start.
+    #[inline(always)]
+    pub(super) fn predict<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>) -> Flow<S> {
+        let Substep { start, x, .. } = step;
+        let (stiffness, _) = self.stiffness(x.accumulated);
+        let trial = (start.normal * start.size).plus(stiffness, step.push).norm();
+        let radius = self.radius(x.radii, start.site.stagnant, step.squeeze);
+        let growth = start.rates.growth(x);
+        self.flow(step, trial - radius, self.resistance(step, x.accumulated, sum!(k < 6 => growth[k])), None)
+    }
 
-        // With these rates frozen, each variable relaxes exponentially: ψ is the secant of that curve.
-        let psi = each!(i < BACK_STRESSES => secant(rates.gamma[i] * estimate));
-        let mut gain = each!(i < BACK_STRESSES => psi[i] * moduli[i]);
-        let mut loss = each!(i < BACK_STRESSES => psi[i] * rates.gamma[i]);
-        let mut swell =
-            each!(j < RADII => secant(rates.b[j] * estimate) * (rates.source[j] - rates.b[j] * self.radii[j]));
-        let mut recalled = Deviator::combine(loss, &self.back);
-
-        // Slow down all hardening where it would soften beyond the limit, or swing the surface out of reach.
-        let along = sum!(i < BACK_STRESSES => loss[i] * start.along[i]);
-        let softening = along - (sum!(i < BACK_STRESSES => gain[i]) + (swell[0] + swell[1]));
-        let swing =
-            (recalled.squared() - along.square()) * overstress * (inverse_radius.times(SWING) / three_g.square());
-        let excess = softening.times(weights.settings.softening_limit.inverse()).max(swing);
-        if excess.any_above(one) {
-            let brake = excess.max(one).inverse();
-            gain = each!(i < BACK_STRESSES => gain[i] * brake);
-            loss = each!(i < BACK_STRESSES => loss[i] * brake);
-            swell = each!(j < RADII => swell[j] * brake);
-            recalled = recalled * brake;
-        }
-
-        // The flow direction is θ n0 + (1 − θ) n1, and ‖ξ + Δp B‖ = r + Δp A is a quadratic in Δp.
-        let stiffness = three_g + (gain[0] + gain[1]) + (gain[2] + gain[3]);
-        let theta = lag(stiffness * estimate * inverse_radius);
-        let lagging = theta * stiffness;
-        let a = stiffness - lagging + (swell[0] + swell[1]);
-        let b = recalled.plus(zero - lagging, normal);
-        let (constant, linear) = ((trial.squared() - radius * radius).at_least(0.0), radius * a - trial.dot(b));
-        let root = (linear.square() - (b.squared() - a.square()) * constant).at_least(TINY).sqrt();
-        let divisor = (linear + root).at_least(TINY);
-        let dp = constant / divisor;
-        // Δp / (r + Δp A), which need not wait for Δp.
-        let new_share = (one - theta) * constant / divisor.mul_add(radius, a * constant);
-        let flow = (normal * (theta * dp)).plus(new_share, trial.plus(dp, b));
-
-        let recovery = sum!(i < BACK_STRESSES => {
-            rates.gamma[i] * squares[i].at_least(0.0) * S::weight(weights.compliances[i])
+    /// Step 2: with the rates frozen, each variable relaxes exponentially.
+    #[inline(always)]
+    fn relax<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, rates: &Rates<S>, dp: S, pushed: S) -> Relaxed<S> {
+        let (x, stagnant) = (step.x, step.start.site.stagnant);
+        let recall = each!(i < BACK_STRESSES => rates.gamma[i] * dp);
+        let recovery = self.recovery(step);
+        let z = each!(k < VARIABLES => match k {
+            // Static recovery is cubic in χ, so a change of χ relaxes three times as fast.
+            ..BACK_STRESSES if Self::IS_VISCOUS => recovery[k].mul_add(S::from(3.0), recall[k]),
+            ..BACK_STRESSES => recall[k],
+            _ if k < BACK_STRESSES + RADII => rates.b[k - BACK_STRESSES] * dp,
+            _ => pushed * S::weight(self.k.stagnation_b),
         });
-        Self {
-            stress: (self.stress + push).plus(zero - three_g, flow),
-            back: each!(i < BACK_STRESSES => (self.back[i] * (one - loss[i] * dp)).plus(gain[i], flow)),
-            radii: each!(j < RADII => dp.mul_add(swell[j], self.radii[j])),
-            accumulated: self.accumulated + dp,
-            memory: if weights.uses_memory { self.memory.after(flow) } else { self.memory },
-            dissipated: dp.mul_add(radius + (dp * (swell[0] + swell[1])).times(0.5) + recovery, self.dissipated),
+        let curves = S::relaxations(z);
+        let length = each!(k < 6 => curves[k].secant * dp);
+        let growth = rates.growth(x);
+        let radii = each!(j < RADII => length[BACK_STRESSES + j].mul_add(growth[BACK_STRESSES + j], x.radii[j]));
+        let stagnant = match Self::IS_EXTENDED {
+            true => (S::from(1.0) - curves[VARIABLES - 1].left).mul_add(S::weight(self.k.stagnation_q) - stagnant, stagnant),
+            false => stagnant,
+        };
+        Relaxed {
+            gain: each!(i < BACK_STRESSES => length[i] * rates.moduli[i]),
+            loss: each!(i < BACK_STRESSES => match Self::IS_VISCOUS {
+                true => curves[i].secant * (recall[i] + recovery[i]),
+                false => S::from(1.0) - curves[i].left,
+            }),
+            radii,
+            stagnant,
+            radius: self.radius(radii, stagnant, step.squeeze),
+            left: each!(k < VARIABLES => curves[k].left),
+            lag: each!(k < VARIABLES => curves[k].lag),
         }
+    }
+
+    /// Step 3: the flow direction is `θ n0 + (1 − θ) n1`, and `n1` is parallel to all that does not depend on it.
+    #[inline(always)]
+    fn turn<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, relaxed: &Relaxed<S>, dp: S) -> Direction<S, N> {
+        let Substep { start, x, .. } = step;
+        let (mut push, mut kept, mut size) = (step.push, relaxed.loss, start.size);
+        let mut returned = dp * S::weight(self.k.three_g);
+        if Self::IS_EXTENDED {
+            // A falling modulus takes its share off the whole stress.
+            let stiffness = self.stiffness(x.accumulated + dp).0;
+            let change = stiffness * self.stiffness(x.accumulated).0.inverse() - S::from(1.0);
+            (push, returned, size) = (push * stiffness, returned * stiffness, size.mul_add(change, size));
+            kept = each!(i < BACK_STRESSES => kept[i] + change);
+        }
+        let gained = sum!(i < BACK_STRESSES => relaxed.gain[i]);
+        let theta = lag(gained.mul_add(S::from(tune(0)), returned) / gained.mul_add(S::from(tune(1)), start.size));
+        let old = relaxed.along_old(theta);
+        let lagging = theta.mul_add(returned, sum!(i < BACK_STRESSES => old[i]));
+        let eta = (Deviator::combine(kept, &start.site.point.back) + push).plus(size - lagging, start.normal);
+        let (length, inverse) = eta.norm_and_inverse();
+        Direction { theta, normal: eta * inverse, size: length - (returned + gained - lagging) }
+    }
+
+    /// Step 4: one step of Newton's method on the yield condition corrects `Δp`.
+    #[inline(always)]
+    fn correct<S: Number<W>, const N: usize>(
+        &self,
+        step: &Substep<S, N>,
+        rates: &Rates<S>,
+        relaxed: &Relaxed<S>,
+        size: S,
+        assumed: Flow<S>,
+    ) -> Flow<S> {
+        let growth = rates.growth(step.x);
+        let modulus = sum!(k < 6 => relaxed.left[k] * growth[k]);
+        let resistance = self.resistance(step, step.x.accumulated + assumed.dp, modulus);
+        self.flow(step, resistance.mul_add(assumed.dp, size - relaxed.radius), resistance, Some(assumed.overstress))
+    }
+
+    /// Steps 2 to 4.
+    #[inline(always)]
+    pub(super) fn pass<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, rates: &Rates<S>, assumed: Flow<S>) -> Pass<S, N> {
+        let (start, dp) = (step.start, assumed.dp);
+        let pushed = if self.has_memory() { start.site.point.memory.reach(start.normal, dp) } else { S::from(0.0).varying_with(dp) };
+        let relaxed = self.relax(step, rates, dp, pushed);
+        let direction = self.turn(step, &relaxed, dp);
+        let flow = self.correct(step, rates, &relaxed, direction.size, assumed);
+        Pass { assumed: dp, pushed, relaxed, direction, flow }
+    }
+
+    /// `−dΦ/dΔp` for a hardening modulus. It is kept from vanishing, since it only steers the correction.
+    #[inline(always)]
+    fn resistance<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, p: S, modulus: S) -> S {
+        let three_g = S::weight(self.k.three_g);
+        let elastic = if Self::IS_EXTENDED {
+            let (stiffness, fall) = self.stiffness(p);
+            let stress = step.start.size + sum!(i < BACK_STRESSES => step.x.along[i]);
+            fall.mul_add(stress * self.stiffness(step.x.accumulated).0.inverse(), three_g * stiffness)
+        } else {
+            three_g
+        };
+        (elastic + modulus).max(three_g.times(0.5))
+    }
+
+    /// The flow, if `Φ` falls from `trial` by `resistance` for each unit of `Δp`. `guess` is the overstress so far.
+    #[inline(always)]
+    fn flow<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, trial: S, resistance: S, guess: Option<S>) -> Flow<S> {
+        let relief = if Self::IS_VISCOUS { self.viscous_relief(step, trial, resistance, guess) } else { trial.at_least(0.0) };
+        Flow { dp: relief / resistance, overstress: trial - relief }
+    }
+
+    /// What the network will be asked at the end of the substep, by a pass with the rates at its start.
+    #[inline(always)]
+    pub(super) fn foresee<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, pass: &Pass<S, N>) -> Invariants<S> {
+        let (Substep { start, x, .. }, Pass { relaxed, direction, .. }) = (step, pass);
+        let (growth, miss) = (start.rates.growth(x), pass.flow.dp - pass.assumed);
+        let further = each!(k < 6 => miss * (relaxed.left[k] * growth[k]));
+        let (old, turned) = (relaxed.along_old(direction.theta), start.normal.dot(direction.normal) - S::from(1.0));
+        let along = each!(i < BACK_STRESSES => {
+            let gained = old[i].mul_add(turned, relaxed.gain[i] + further[i]);
+            (S::from(1.0) - relaxed.loss[i]).mul_add(start.site.point.back[i].dot(direction.normal), gained)
+        });
+        let squares = each!(i < BACK_STRESSES => {
+            let (product, square) = relaxed.change(i, x.squares[i], x.along[i]);
+            (x.squares[i] + square + (product + product) + (further[i] + further[i]) * along[i]).at_least(0.0)
+        });
+        Invariants {
+            along,
+            squares,
+            radii: each!(j < RADII => relaxed.radii[j] + further[BACK_STRESSES + j]),
+            memory: pass.pushed.mul_add(S::weight(self.k.memory_share), x.memory),
+            accumulated: x.accumulated + pass.flow.dp,
+        }
+    }
+
+    /// The point at the end of the substep, whose stress is on the yield surface by construction.
+    #[inline(always)]
+    pub(super) fn conclude<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, rates: &Rates<S>, pass: &Pass<S, N>) -> Start<S, N> {
+        let (start, Direction { theta, normal, .. }, flow) = (step.start, pass.direction, pass.flow);
+        let (point, one) = (&start.site.point, S::from(1.0));
+        let (memory, pushed) = if self.has_memory() {
+            let plastic = (start.normal * (theta * flow.dp)).plus((one - theta) * flow.dp, normal);
+            point.memory.pushed_by(plastic, S::weight(self.k.memory_share))
+        } else {
+            (point.memory, S::from(0.0))
+        };
+        let relaxed = self.relax(step, rates, flow.dp, pushed);
+        let old = relaxed.along_old(theta);
+        let kept = each!(i < BACK_STRESSES => one - relaxed.loss[i]);
+        let back = each!(i < BACK_STRESSES => {
+            (point.back[i] * kept[i]).plus(old[i], start.normal).plus(relaxed.gain[i] - old[i], normal)
+        });
+        // The same sum by its factors: the last substep then needs no derivative of a single back stress.
+        let (size, lagging) = (relaxed.radius + flow.overstress, sum!(i < BACK_STRESSES => old[i]));
+        let leading = sum!(i < BACK_STRESSES => relaxed.gain[i]) - lagging + size;
+        let stress = Deviator::combine(kept, &point.back).plus(lagging, start.normal).plus(leading, normal);
+        let (dissipated, viscous) = self.dissipation(step, rates, &relaxed, flow);
+        let (radii, accumulated) = (relaxed.radii, point.accumulated + flow.dp);
+        let point = Point { stress, back, radii, accumulated, memory, dissipated };
+        Start { site: Site { point, stagnant: relaxed.stagnant, viscous }, normal, size, radius: relaxed.radius, rates: *rates }
     }
 }
 
-/// `ψ(z) ≈ (1 − e^(−z)) / z`, as a Padé form that never overshoots the saturated value.
 #[inline(always)]
-fn secant<S: Real>(z: S) -> S {
-    z.mul_add(z.mul_add(S::from(1.0 / 12.0), S::from(0.5)), S::from(1.0)).inverse()
+pub(super) fn tune(k: usize) -> f64 {
+    unsafe { TUNE[k] }
 }
-
-/// `θ(h) ≈ 1/h − 1/(e^h − 1)`, the weight of the old normal that makes it turn as the exact solution does.
-#[inline(always)]
-fn lag<S: Real>(h: S) -> S {
-    h.mul_add(h.mul_add(S::from(1.0 / 18.0), S::from(1.0 / 3.0)), S::from(2.0)).inverse()
-}
+pub static mut TUNE: [f64; 8] = [0.5, 0.5, 0.5, 0.01, 0.5, 1.0, 1.0, 0.0];

@@ -7,13 +7,12 @@ mod simd;
 pub use features::{Architecture, MOST_INPUTS, STRAIN_SCALE, STRESS_SCALE, Situation};
 
 use super::update::{Response, Step};
+use super::watch::Once;
 use super::{Elasticity, Law, Material, state};
 use crate::algebra::simd::Lanes;
 use crate::algebra::{Deviator, Real, Strain, Stress, TensorStrain, each};
 use once_cell::sync::OnceCell;
 use serde::{Deserialize, Serialize};
-use std::io::Write;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The number of neurons in each hidden layer.
 pub const NEURONS: usize = 64;
@@ -50,7 +49,7 @@ pub struct IncrementNetwork {
     range: ValidRange,
     packed: Vec<simd::PackedLayer>,
     tensors: OnceCell<candle::Network>,
-    has_warned: AtomicBool,
+    warning: Once,
 }
 
 impl IncrementNetwork {
@@ -67,7 +66,7 @@ impl IncrementNetwork {
             return Err(format!("the layers must have the shapes {:?}", architecture.shapes()));
         }
         let packed = layers.iter().map(simd::PackedLayer::new).collect();
-        let network = Self { architecture, layers, range, packed, tensors: OnceCell::new(), has_warned: false.into() };
+        let network = Self { architecture, layers, range, packed, tensors: OnceCell::new(), warning: Once::default() };
         Material::new(elasticity, yield_stress, Law::Increment(Box::new(network)))
     }
 
@@ -88,7 +87,17 @@ impl IncrementNetwork {
 
     /// Keeps it from warning when a step leaves its range.
     pub fn silence(&self) {
-        self.has_warned.store(true, Ordering::Relaxed);
+        self.warning.silence();
+    }
+
+    pub(super) fn layout(&self) -> Vec<state::Variable> {
+        state::shared()
+    }
+
+    /// It has no yield surface, and answers every step that moves.
+    #[inline(always)]
+    pub(super) fn elastic_step(&self, increment: &Strain, stress: &Stress) -> Option<(Stress, f64)> {
+        (*increment == Strain::default()).then_some((*stress, 1.0))
     }
 
     /// What the network is asked. The total strain is the one that the stress and the plastic strain imply.
@@ -97,7 +106,7 @@ impl IncrementNetwork {
         let plastic_strain = Strain::read(&state[state::PLASTIC_STRAIN..]);
         let strain =
             (plastic_strain.deviator() + step.increment).plus(1.0 / material.elasticity.three_g(), step.stress);
-        if !self.has_warned.load(Ordering::Relaxed) {
+        if self.warning.is_pending() {
             self.check_range(strain.norm(), step.increment.norm());
         }
         Situation {
@@ -110,14 +119,12 @@ impl IncrementNetwork {
     fn check_range(&self, strain: f64, step: f64) {
         let ValidRange { largest_strain, smallest_step, largest_step } = self.range;
         let is_inside = strain <= largest_strain && (smallest_step..=largest_step).contains(&step);
-        if !is_inside && !self.has_warned.swap(true, Ordering::Relaxed) {
-            // A closed standard error is no reason to stop a job.
-            let _ = writeln!(
-                std::io::stderr(),
-                "neumat: warning: a step of {step:.2e} to an equivalent strain of {strain:.2e} is outside the increment \
+        if !is_inside {
+            self.warning.warn(format_args!(
+                "a step of {step:.2e} to an equivalent strain of {strain:.2e} is outside the increment \
                  network's training range (steps from {smallest_step:.2e} to {largest_step:.2e}, strains up to \
                  {largest_strain:.2e}). Its stresses may be wrong: change the increments, or use a hardening network."
-            );
+            ));
         }
     }
 
@@ -137,7 +144,7 @@ impl IncrementNetwork {
         let stress = step.stress.plus(three_g, step.increment - flow);
         let slope = (super::update::increment_slope::<L>() - flow_slope) * L::from(three_g);
         // Nothing keeps this network's plastic work positive, and the state has no stored energy to take off it.
-        let response = Response { stress, slope, dissipation: 0.5 * (step.stress + stress).dot(flow) };
+        let response = Response { stress, slope, mean: None, dissipation: 0.5 * (step.stress + stress).dot(flow) };
         if !(response.is_finite() && super::is_bounded::<L>(outputs, super::LARGEST_VALUE)) {
             return None;
         }

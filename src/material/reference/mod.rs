@@ -116,7 +116,11 @@ impl ReferenceLaw {
         &self.definition
     }
 
-    pub(super) fn kinematic(&self) -> &[Kinematic] {
+    pub(super) fn layout(&self) -> Vec<state::Variable> {
+        state::with_back_stresses(self.kinematic().len())
+    }
+
+    fn kinematic(&self) -> &[Kinematic] {
         &self.definition.kinematic
     }
 }

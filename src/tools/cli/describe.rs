@@ -2,7 +2,8 @@
 
 use super::output::{Report, open_model, stem};
 use crate::material::Law;
-use crate::model::{FORMAT_VERSION, Model, Provenance};
+use crate::model::{Model, Provenance};
+use crate::tools::lab::table::{TemperatureUnit, TimeUnit};
 use crate::tools::setup::deck::{self, Host};
 use anyhow::{Result, bail};
 use serde_json::{Value, json};
@@ -24,12 +25,13 @@ fn constants(law: &Law) -> (String, Value) {
             let (gamma, b, q) = ([g1, g2, g3, g4].map(|root| root * root), [b1 * b1, b2 * b2], [q1, q2]);
             let text = format!(
                 "neurons           {neurons}\nmoduli C          {:.1?} MPa\nbase γ            {gamma:.3?}\nbase b, Q         {b:.3?}, {q:.2?} MPa\n\
-                 longest substep   {:.3e}, and {:.3e} with one evaluation\nsoftening limit   {:.4e} MPa\n",
+                 accurate substep  {:.3e}, and {:.3e} with one evaluation\nsoftening limit   {:.4e} MPa\n",
                 parameters.moduli, settings.substep, settings.short_step, -settings.softening_limit
             );
+            let terms = &network.blueprint().terms;
             (
-                text,
-                json!({ "neurons": neurons, "moduli": parameters.moduli, "gamma": gamma, "b": b, "q": q, "settings": settings }),
+                text + &terms.sentences().iter().map(|sentence| format!("term              {sentence}\n")).collect::<String>(),
+                json!({ "neurons": neurons, "moduli": parameters.moduli, "gamma": gamma, "b": b, "q": q, "settings": settings, "terms": terms }),
             )
         }
         Law::Increment(network) => {
@@ -47,7 +49,8 @@ fn constants(law: &Law) -> (String, Value) {
 }
 
 pub fn info(name: &str) -> Result<Report> {
-    let Model { material, provenance: Provenance { command, seed, data, seen } } = open_model(name)?;
+    let model = open_model(name)?;
+    let (format_version, Model { material, provenance: Provenance { command, seed, data, seen } }) = (model.format_version(), model);
     let (elasticity, (lines, constants)) = (material.elasticity(), constants(material.law()));
     let mut text = format!(
         "family            {}\nE, ν              {:.1} MPa, {}\nyield stress      {:.2} MPa\n{lines}",
@@ -80,20 +83,21 @@ pub fn info(name: &str) -> Result<Report> {
         variables.push(json!({ "name": variable.name, "first": first, "last": last, "kind": variable.kind }));
     }
     let json = json!({
-        "format_version": FORMAT_VERSION, "family": material.family(), "youngs_modulus": elasticity.youngs_modulus,
+        "format_version": format_version, "depends_on_time": material.depends_on_time(), "depends_on_temperature": material.depends_on_temperature(),
+        "family": material.family(), "youngs_modulus": elasticity.youngs_modulus,
         "poissons_ratio": elasticity.poissons_ratio, "yield_stress": material.yield_stress(), "constants": constants,
         "command": command, "seed": seed, "data": data, "seen": seen, "nstatv": material.state_size(), "state": variables,
     });
     Ok(Report { text, json })
 }
 
-pub fn deck(name_or_file: &str, host: Host) -> Result<Report> {
+pub fn deck(name_or_file: &str, host: Host, units: (TimeUnit, TemperatureUnit)) -> Result<Report> {
     let (model, path) = (Model::open(name_or_file)?, std::path::Path::new(name_or_file));
     if path.is_file() && !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("safetensors")) {
         bail!("a solver looks for <name>.safetensors; rename {name_or_file}");
     }
     let name = if path.is_file() { stem(path) } else { name_or_file.to_lowercase() };
-    let text = deck::lines(&model.material, &name, host)?;
+    let text = deck::lines_in(&model.material, &name, host, units)?;
     let json =
         json!({ "material": deck::material_name(&name, host)?, "nstatv": model.material.state_size(), "deck": text });
     Ok(Report { text, json })

@@ -3,9 +3,10 @@
 use super::output::{Report, check_outputs, open_model, progress, wrong_call};
 use crate::algebra::TensorStrain;
 use crate::material::{Engine, Options};
-use crate::tools::driver::{self, Driver, LoadCase, Path, Record};
+use crate::tools::driver::{self, Driver, LoadCase, Path, Record, Schedule};
 use crate::tools::files;
 use crate::tools::lab::coupon::Reading;
+use crate::tools::lab::coupon::clock::Clock;
 use crate::tools::lab::table::{Quantity, Table};
 use crate::tools::learning::report::plot::{self, Curve, Panel};
 use anyhow::{Result, bail};
@@ -36,6 +37,8 @@ pub struct Arguments {
     engine: String,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    clock: Clock,
 }
 
 /// A curve of stress over strain in percent, for one component.
@@ -51,7 +54,7 @@ pub fn hysteresis_panel(title: &str, component: usize, curves: Vec<Curve>) -> Pa
 }
 
 pub fn run(arguments: Arguments, wants_json: bool) -> Result<Report> {
-    let Arguments { model: name, path: source, cycles, out, plot, engine, reading } = arguments;
+    let Arguments { model: name, path: source, cycles, out, plot, engine, reading, clock } = arguments;
     let case = LoadCase::ALL.into_iter().find(|case| source.as_os_str().eq_ignore_ascii_case(case.name()));
     if case.is_none() && source.extension().is_none() && !source.exists() {
         return Err(wrong_call(format!(
@@ -60,21 +63,29 @@ pub fn run(arguments: Arguments, wants_json: bool) -> Result<Report> {
         )));
     }
     check_outputs(out.iter().chain(&plot), [&source, &PathBuf::from(&name)])?;
-    let model = open_model(&name)?;
-    let path = match case {
-        Some(case) => Path::strains(&case.strains(&model.material, cycles.unwrap_or(10) as usize)),
+    let model = open_model(&name)?.watched();
+    let (path, schedule) = match case {
+        Some(case) => (Path::strains(&case.strains(&model.material, cycles.unwrap_or(10) as usize)), Schedule::default()),
         None => {
-            let (path, notes) = Path::from_table(&Table::read(&source, &reading.hints())?, &reading)?;
+            let table = Table::read(&source, &reading.hints())?;
+            let (path, notes, lines) = Path::with_lines(&table, &reading)?;
             progress(&format!("{}: {}", source.display(), notes.join("; ")));
             let passes = cycles.unwrap_or(1) as usize;
             if path.targets.len() * passes > MOST_STEPS {
                 bail!("that makes more than {MOST_STEPS} steps; give fewer --cycles or rows");
             }
-            Path { targets: path.targets.repeat(passes), ..path }
+            let schedule = Schedule::from_table(&table, &lines, &clock, &model.material)?;
+            (Path { targets: path.targets.repeat(passes), ..path }, schedule.repeated(passes))
         }
     };
+    let schedule = schedule.completed(&path, &clock)?;
+    let conditions = schedule.conditions(path.targets.len(), &model.material)?;
+    let ignored = [(clock.rate.is_some() && !model.material.depends_on_time(), "rate"), (clock.temperature.is_some() && !model.material.depends_on_temperature(), "temperature")];
+    ignored.iter().filter(|flag| flag.0).for_each(|(_, what)| progress(&format!("warning: the model does not depend on the {what}")));
+    let given = [("time_s", schedule.times), ("temperature_C", schedule.temperatures)];
+    let given: Vec<_> = given.into_iter().filter_map(|(name, values)| Some((name, values?))).collect();
     let engine = if engine == "candle" { Engine::Candle } else { Engine::Simd };
-    let records = Driver::new(model, Options { engine, ..Options::default() }).run(&path)?;
+    let records = Driver::new(model, Options { engine, ..Options::default() }).run_in(&path, &conditions)?;
 
     if let Some(file) = &plot {
         let mut driven: Vec<usize> = (0..6).filter(|&i| path.targets.iter().any(|target| target[i] != 0.0)).collect();
@@ -89,12 +100,12 @@ pub fn run(arguments: Arguments, wants_json: bool) -> Result<Report> {
     let mut json = json!({ "steps": records.len(), "p": accumulated, "largest_von_mises_stress": peak });
     let mut text = format!("{} steps, p {accumulated:.5}, largest von Mises stress {peak:.2} MPa\n", records.len());
     match &out {
-        Some(file) => files::write(file, driver::to_csv(&records))?,
+        Some(file) => files::write(file, driver::to_csv_with(&records, &given))?,
         None if wants_json => {
-            json["columns"] = json!(driver::COLUMNS);
-            json["rows"] = json!(records.iter().map(Record::values).collect::<Vec<_>>());
+            json["columns"] = json!(driver::COLUMNS.into_iter().chain(given.iter().map(|column| column.0)).collect::<Vec<_>>());
+            json["rows"] = records.iter().enumerate().map(|(row, record)| json!([record.values(), given.iter().map(|column| column.1[row]).collect()].concat())).collect();
         }
-        None if plot.is_none() => text = driver::to_csv(&records),
+        None if plot.is_none() => text = driver::to_csv_with(&records, &given),
         None => {}
     }
     text.extend(out.iter().chain(&plot).map(|file| format!("wrote {}\n", file.display())));

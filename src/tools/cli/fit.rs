@@ -1,17 +1,19 @@
 //! `neumat fit`.
 
-use super::output::{Report, check_outputs, progress, quote, stem, wrong_call};
+use super::output::{Report, Spinner, check_outputs, progress, quote, stem, wrong_call};
+use super::read;
+use crate::material::Law;
 use crate::tools::files;
-use crate::tools::lab::coupon::{Coupon, Reading};
-use crate::tools::learning::from_tests::{self, Choices, Outcome, file_name};
-use crate::tools::learning::report::page;
+use crate::tools::lab::coupon::{Control, Coupon, Instructions};
+use crate::tools::learning::from_tests::{Choices, Physics, Study, TestResult, file_name};
 use anyhow::Result;
 use serde_json::json;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
+#[command(mut_arg("modulus", |flag| flag.conflicts_with("youngs_modulus")))]
 pub struct Arguments {
-    /// The tests to learn from: text files or .xlsx workbooks
+    /// The tests to learn from: text files, workbooks or .toml campaign files
     #[arg(required = true, value_name = "TEST.csv")]
     tests: Vec<PathBuf>,
     /// A test to check the result on, which never influences it. Repeat the flag for each
@@ -27,7 +29,7 @@ pub struct Arguments {
     #[arg(long, value_name = "F.safetensors")]
     baseline: Option<PathBuf>,
     /// Also write the Voce-Chaboche law as Abaqus *PLASTIC, HARDENING=COMBINED lines
-    #[arg(long, value_name = "F.inp")]
+    #[arg(long, value_name = "F.inp", conflicts_with_all = ["rate_dependent", "temperature_dependent"])]
     baseline_deck: Option<PathBuf>,
     /// Only read the files, and say how
     #[arg(long)]
@@ -35,46 +37,23 @@ pub struct Arguments {
     #[command(flatten)]
     choices: Choices,
     #[command(flatten)]
-    reading: Reading,
+    physics: Physics,
+    #[command(flatten)]
+    instructions: Instructions,
 }
 
 impl Arguments {
     /// The call, less its outputs, its held-out tests and its folders.
     fn command(&self) -> String {
-        let (Reading { strain, stress, shear_strain, shear_stress, force, sheet, .. }, choices) =
-            (&self.reading, self.choices);
-        let shown = |value: Option<&dyn std::fmt::Debug>| value.map(|value| format!("{value:?}").to_lowercase());
-        macro_rules! flags {
-            ($($flag:literal: $value:expr),*) => { [$(($flag, shown($value.as_ref().map(|value| value as _)))),*] };
-        }
-        let columns = [
-            ("strain", strain),
-            ("stress", stress),
-            ("shear-strain", shear_strain),
-            ("shear-stress", shear_stress),
-            ("force", force),
-            ("sheet", sheet),
-        ];
-        let values = flags!(
-            "area": self.reading.area, "strain-unit": self.reading.strain_unit, "stress-unit": self.reading.stress_unit,
-            "force-unit": self.reading.force_unit, "decimal": self.reading.decimal, "youngs-modulus": choices.youngs_modulus,
-            "yield-stress": choices.yield_stress, "poissons-ratio": Some(choices.poissons_ratio), "seed": Some(choices.seed)
-        );
-        let mut words = vec!["neumat fit".to_owned()];
-        words.extend(self.tests.iter().map(|test| quote(file_name(&test.to_string_lossy()))));
-        let flags = columns.map(|(flag, value)| (flag, value.clone())).into_iter().chain(values);
-        words.extend(flags.filter_map(|(flag, value)| Some(format!("--{flag} {}", quote(&value?)))));
-        words.extend(self.reading.engineering.then(|| "--engineering".into()));
-        words.join(" ")
-    }
-
-    fn read(&self, paths: &[PathBuf]) -> Result<Vec<Coupon>> {
-        let read = |path: &PathBuf| {
-            let test = Coupon::read(path, &self.reading)?;
-            progress(&format!("{}: a {} test\n  {}", test.name, test.kind(), test.notes.join("\n  ")));
-            Ok(test)
-        };
-        paths.iter().map(read).collect()
+        let (choices, physics) = (self.choices, self.physics);
+        let mut pairs = self.instructions.pairs();
+        pairs.extend([("yield_stress", choices.yield_stress), ("poissons_ratio", Some(choices.poissons_ratio))].into_iter().filter_map(|(key, value)| Some((key.into(), format!("{:?}", value?)))));
+        pairs.push(("seed".into(), choices.seed.to_string()));
+        let switches = [("rate_dependent", physics.rate_dependent), ("temperature_dependent", physics.temperature_dependent), ("von_mises", physics.von_mises)];
+        pairs.extend(switches.into_iter().filter(|(_, is_on)| *is_on).map(|(key, _)| (key.into(), "true".into())));
+        let flag = |(key, value): &(String, String)| format!("--{}", key.replace('_', "-")) + &if value == "true" { String::new() } else { format!(" {}", quote(value)) };
+        let tests = self.tests.iter().map(|test| quote(file_name(&test.to_string_lossy())));
+        ["neumat fit".to_owned()].into_iter().chain(tests).chain(pairs.iter().map(flag)).collect::<Vec<_>>().join(" ")
     }
 }
 
@@ -92,54 +71,73 @@ fn summary<'a>(tests: impl Iterator<Item = &'a Coupon>) -> Report {
     Report { text, json: json!({ "tests": rows }) }
 }
 
-pub fn run(arguments: Arguments) -> Result<Report> {
-    let (tests, held_out) = (arguments.read(&arguments.tests)?, arguments.read(&arguments.holdout)?);
+/// The errors of each test, and what to make of them.
+fn describe(study: &Study) -> Report {
+    let Study { outcome, evidence } = study;
+    let (material, (caution, warnings)) = (&outcome.network.model().material, outcome.caution_and_warnings());
+    let (youngs_modulus, yield_stress, proof_stress) = (material.elasticity().youngs_modulus, material.yield_stress(), evidence.proof_stress);
+    let mut text = caution.map(|caution| format!("warning: {caution}\n\n")).unwrap_or_default();
+    text += &format!("E {youngs_modulus:.0} MPa, 0.2% proof stress {proof_stress:.1} MPa, initial yield stress {yield_stress:.1} MPa\n\n");
+    text += "  neumat  Voce-Chaboche\n";
+    let mut rows = Vec::new();
+    for (TestResult { test, is_held_out, network, baseline }, conduct) in outcome.results.iter().zip(&evidence.conduct) {
+        let role = if *is_held_out { "held out" } else { "fitted  " };
+        text += &format!("{:7.2}% {:13.2}%  {role}  {}\n", 100.0 * network.error, 100.0 * baseline.error, test.name);
+        let mut row = json!({
+            "file": test.name, "held_out": is_held_out, "network_error": network.error, "baseline_error": baseline.error, "notes": test.notes,
+        });
+        if let [Some(measured), ours, theirs] = conduct.gathered {
+            let what = if conduct.control == Control::Creep { "creep" } else { "ratcheting" };
+            row[format!("{what}_strain")] = json!({ "test": measured, "network": ours, "baseline": theirs });
+            let [ours, theirs] = [ours, theirs].map(|strain| strain.map_or("fails".into(), |strain| format!("{:.2}%", 100.0 * strain)));
+            text += &format!("{ours:>8} {theirs:>14}            its {what} strain under stress control; the test has {:.2}%\n", 100.0 * measured);
+        }
+        rows.push(row);
+    }
+    text += &format!("\n{}\n", study.verdict());
+    text.extend(warnings.iter().map(|warning| format!("warning: {warning}\n")));
+    let errors = |held_out| outcome.errors(held_out).map(|[network, baseline]| json!({ "network": network, "baseline": baseline }));
+    let terms = if let Law::Hardening(network) = material.law() { json!(network.blueprint().terms) } else { json!({}) };
+    let json = json!({
+        "youngs_modulus": youngs_modulus, "yield_stress": yield_stress, "proof_stress": proof_stress, "baseline": outcome.constants,
+        "inputs": outcome.inputs, "penalty": outcome.penalty, "validation_error": outcome.validation_error, "seen": outcome.seen,
+        "cross_validation": evidence.validation, "has_network": evidence.has_network, "terms": terms,
+        "tests": rows, "fitted_error": errors(false), "held_out_error": errors(true),
+        "verdict": study.verdict(), "warnings": outcome.warnings,
+    });
+    Report { text, json }
+}
+
+pub fn run(mut arguments: Arguments) -> Result<Report> {
+    arguments.instructions.modulus = arguments.instructions.modulus.or(arguments.choices.youngs_modulus.take());
+    let ((mut tests, inputs), (held_out, more_inputs)) = (read::all(&arguments.tests, &arguments.instructions)?, read::all(&arguments.holdout, &arguments.instructions)?);
+    tests.extend(held_out.into_iter().map(|mut test| { test.is_held_out = true; test }));
+    tests.iter().for_each(|test| progress(&read::describe(test)));
     let Some(out) = arguments.out.as_ref().filter(|_| !arguments.check) else {
-        return Ok(summary(tests.iter().chain(&held_out)));
+        return Ok(summary(tests.iter().map(|test| &test.coupon)));
     };
-    if let Some(twin) = held_out.iter().find(|held| tests.iter().any(|test| test.samples == held.samples)) {
-        return Err(wrong_call(format!("{} is both fitted and held out; give it once", twin.name)));
+    let is_fitted = |coupon: &Coupon| tests.iter().any(|test| !test.is_held_out && test.coupon.samples == coupon.samples);
+    if let Some(twin) = tests.iter().find(|test| test.is_held_out && is_fitted(&test.coupon)) {
+        return Err(wrong_call(format!("{} is both fitted and held out; give it once", twin.coupon.name)));
     }
     let page = arguments.report.clone().unwrap_or_else(|| out.with_extension("html"));
     let outputs = [Some(out), Some(&page), arguments.baseline.as_ref(), arguments.baseline_deck.as_ref()];
-    check_outputs(outputs.into_iter().flatten(), arguments.tests.iter().chain(&arguments.holdout))?;
+    check_outputs(outputs.into_iter().flatten(), inputs.iter().chain(&more_inputs))?;
 
-    let started = std::time::Instant::now();
-    let fitted = from_tests::fit(&tests, arguments.choices, &progress)?;
-    let outcome = Outcome::new(fitted, tests, held_out, &arguments.command(), arguments.choices.seed)?;
-    files::write(out, outcome.network.model().to_bytes())?;
-    files::write(&page, page::html(&outcome, &stem(out))?)?;
+    let (started, spinner) = (std::time::Instant::now(), Spinner::new("fitting"));
+    let study = Study::new(tests, arguments.choices, arguments.physics, &arguments.command(), &|line| spinner.say(line))?;
+    drop(spinner);
+    files::write(out, study.outcome.network.model().to_bytes())?;
+    files::write(&page, study.html(&stem(out))?)?;
     if let Some(path) = &arguments.baseline {
-        files::write(path, outcome.baseline.model().to_bytes())?;
+        files::write(path, study.outcome.baseline.model().to_bytes())?;
     }
     if let Some(path) = &arguments.baseline_deck {
-        files::write(path, outcome.constants.abaqus_lines())?;
+        files::write(path, study.outcome.constants.abaqus_lines())?;
     }
 
-    let (material, seconds) = (&outcome.network.model().material, started.elapsed().as_secs_f64());
-    let (youngs_modulus, yield_stress) = (material.elasticity().youngs_modulus, material.yield_stress());
-    let mut text =
-        format!("E {youngs_modulus:.0} MPa, initial yield stress {yield_stress:.1} MPa\n\n network  Voce-Chaboche\n");
-    let mut rows = Vec::new();
-    for from_tests::TestResult { test, is_held_out, network, baseline } in &outcome.results {
-        let role = if *is_held_out { "held out" } else { "fitted  " };
-        text += &format!("{:7.2}% {:13.2}%  {role}  {}\n", 100.0 * network.error, 100.0 * baseline.error, test.name);
-        rows.push(json!({
-            "file": test.name, "held_out": is_held_out, "network_error": network.error, "baseline_error": baseline.error, "notes": test.notes,
-        }));
-    }
-    text += &format!("\n{}\n", outcome.verdict());
-    text.extend(outcome.warnings.iter().map(|warning| format!("warning: {warning}\n")));
+    let (Report { mut text, mut json }, seconds) = (describe(&study), started.elapsed().as_secs_f64());
     text += &format!("wrote {} and {} after {seconds:.0} s\n", out.display(), page.display());
-    let errors = |held_out| {
-        outcome.errors(held_out).map(|[network, baseline]| json!({ "network": network, "baseline": baseline }))
-    };
-    let json = json!({
-        "model": out.display().to_string(), "report": page.display().to_string(), "seconds": seconds,
-        "youngs_modulus": youngs_modulus, "yield_stress": yield_stress, "baseline": outcome.constants,
-        "inputs": outcome.inputs, "penalty": outcome.penalty, "validation_error": outcome.validation_error, "seen": outcome.seen,
-        "tests": rows, "fitted_error": errors(false), "held_out_error": errors(true),
-        "verdict": outcome.verdict(), "warnings": outcome.warnings,
-    });
+    (json["model"], json["report"], json["seconds"]) = (json!(out.display().to_string()), json!(page.display().to_string()), json!(seconds));
     Ok(Report { text, json })
 }

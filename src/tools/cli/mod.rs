@@ -5,9 +5,11 @@ mod describe;
 mod drive;
 mod fit;
 mod output;
+mod read;
 mod setup;
 mod train;
 
+use crate::tools::lab::table::{TemperatureUnit, TimeUnit};
 use crate::tools::setup::deck::Host;
 use clap::{Parser, Subcommand};
 use output::{Report, WrongCall, progress};
@@ -30,6 +32,8 @@ struct Call {
 enum Command {
     /// Learn a model from a known law
     Train(train::Arguments),
+    /// Say what is understood of test files, before a fit
+    Read(read::Arguments),
     /// Learn a model from measured tests
     Fit(fit::Arguments),
     /// Run one material point through the C interface
@@ -48,6 +52,12 @@ enum Command {
         /// The finite-element code
         #[arg(long, ignore_case = true)]
         host: Host,
+        /// The deck's unit of time, for a model that depends on it
+        #[arg(long, value_name = "UNIT", ignore_case = true, default_value = "s")]
+        time_unit: TimeUnit,
+        /// The deck's scale of temperature
+        #[arg(long, value_name = "UNIT", ignore_case = true, default_value = "celsius")]
+        temperature_unit: TemperatureUnit,
     },
     /// Put the library, the shim and the settings where a host finds them
     Install(setup::InstallArguments),
@@ -60,10 +70,11 @@ fn run(command: Option<Command>, wants_json: bool) -> anyhow::Result<(Report, bo
     let report = match command {
         None => demonstration::run(),
         Some(Command::Train(arguments)) => train::run(arguments),
+        Some(Command::Read(arguments)) => read::run(arguments),
         Some(Command::Fit(arguments)) => fit::run(arguments),
         Some(Command::Drive(arguments)) => drive::run(arguments, wants_json),
         Some(Command::Info { model }) => describe::info(&model),
-        Some(Command::Deck { model, host }) => describe::deck(&model, host),
+        Some(Command::Deck { model, host, time_unit, temperature_unit }) => describe::deck(&model, host, (time_unit, temperature_unit)),
         Some(Command::Install(arguments)) => setup::install(arguments),
         Some(Command::Doctor(arguments)) => return Ok(setup::doctor(arguments)),
     };

@@ -5,6 +5,7 @@ use crate::tools::files;
 use crate::tools::learning::from_law::teacher;
 
 use anyhow::Result;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -27,6 +28,22 @@ pub fn wrong_call(message: impl Into<String>) -> anyhow::Error {
 pub fn progress(line: &str) {
     // Nobody listening is no reason to stop.
     let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// On a terminal, shows below the lines of progress that work goes on, and for how long it has.
+pub struct Spinner(ProgressBar);
+
+impl Spinner {
+    pub fn new(work: &'static str) -> Self {
+        let style = ProgressStyle::with_template("{spinner} {msg}, {elapsed}").expect("the template is sound").tick_chars("|/-\\ ");
+        let bar = ProgressBar::new_spinner().with_style(style).with_message(work).with_finish(ProgressFinish::AndClear);
+        bar.enable_steady_tick(std::time::Duration::from_millis(200));
+        Self(bar)
+    }
+
+    pub fn say(&self, line: &str) {
+        self.0.suspend(|| progress(line));
+    }
 }
 
 /// The word as a shell would have to be given it.

@@ -1,6 +1,6 @@
 //! `neumat train`.
 
-use super::output::{Report, check_outputs, progress, quote, stem, wrong_call};
+use super::output::{Report, Spinner, check_outputs, quote, stem, wrong_call};
 use crate::material::increment::Architecture;
 use crate::model::{Model, Provenance};
 use crate::tools::files;
@@ -24,7 +24,7 @@ enum Network {
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The teacher: dp1000, ohno-wang, memory-surface, yield-plateau, or a TOML file
+    /// The teacher: dp1000, ohno-wang, memory-surface, yield-plateau, grade91, or a TOML file
     #[arg(long, default_value = "dp1000", value_name = "NAME|FILE.toml")]
     material: String,
     /// The family of the model [default: hardening; with an option of the increment network, increment]
@@ -106,6 +106,9 @@ pub fn run(arguments: Arguments) -> Result<Report> {
         return Err(wrong_call("--variant and the other options of the increment network need --network increment"));
     }
     let (recipe, teacher) = (increment.recipe(seed)?, teacher::open(&material)?);
+    if network == Network::Increment && teacher.needs_conditions() {
+        return Err(wrong_call("the increment network knows neither time nor temperature; give --network hardening or reference"));
+    }
     let family = network.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
     let out = out.unwrap_or_else(|| format!("out/{}-{family}.safetensors", stem(material.as_ref())).into());
     check_outputs([&out], [&PathBuf::from(&material)])?;
@@ -115,6 +118,8 @@ pub fn run(arguments: Arguments) -> Result<Report> {
         "neumat train --material {} --network {family} --seed {seed}",
         quote(crate::tools::learning::from_tests::file_name(&material))
     );
+    let spinner = Spinner::new("training");
+    let progress = |line: &str| spinner.say(line);
     let Trained { material, data, seen, validation_errors: mut errors } = match network {
         Network::Hardening => from_law::hardening::train(&teacher, seed, &progress)?,
         Network::Increment => {
@@ -128,6 +133,7 @@ pub fn run(arguments: Arguments) -> Result<Report> {
             validation_errors: Vec::new(),
         },
     };
+    drop(spinner);
     files::write(&out, Model { material, provenance: Provenance { command, seed, data, seen } }.to_bytes())?;
     if network == Network::Increment {
         std::fs::remove_file(&side.checkpoint)?;

@@ -2,38 +2,31 @@
 
 mod load_case;
 mod path;
+mod record;
+mod schedule;
 
 pub use load_case::LoadCase;
 pub use path::{Path, stresses};
+pub(crate) use record::to_csv_with;
+pub use record::{COLUMNS, Record, to_csv};
+pub(crate) use schedule::Schedule;
 
-use crate::algebra::{Stiffness, Strain, Stress, TensorStrain};
-use crate::host::api::{NEUMAT_OK, NeumatModel, neumat_update};
-use crate::material::{Material, Options, Refusal, state};
+use crate::algebra::{Stiffness, Strain, Stress};
+use crate::host::api::{NEUMAT_OK, NeumatModel, neumat_advance};
+use crate::material::{Conditions, Material, Options, Refusal};
 use crate::model::{Model, Provenance};
 use crate::point::Constraint;
 use crate::tools::learning::solve::response;
-use anyhow::{Result, anyhow};
-use std::fmt::Write;
+use anyhow::{Result, anyhow, ensure};
 
 /// A refused step is halved, at most this many times over.
 const MOST_CUTBACKS: u32 = 8;
 /// A prescribed stress that this much plastic strain does not reach is more than the material can carry.
 const LONGEST_PLATEAU: f64 = 0.1;
-
-/// The point after a step, in MPa.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Record {
-    /// `ε`.
-    pub strain: Strain,
-    /// `σ`.
-    pub stress: Stress,
-    /// `p`.
-    pub accumulated: f64,
-    /// `εp`.
-    pub plastic_strain: Strain,
-    /// `Σ χi`.
-    pub back_stress: Stress,
-}
+/// A free strain need not move evenly in time. A step is halved until that changes its end by less than this share...
+const CREEP_TOLERANCE: f64 = 1e-3;
+/// ...or this many times over.
+const MOST_HALVINGS: u32 = 24;
 
 /// A model behind a C handle.
 pub struct Driver {
@@ -63,136 +56,122 @@ impl Driver {
         self.options
     }
 
-    /// Takes the virgin material along a path.
+    /// Takes the virgin material along a path. A model that depends on time or temperature needs [`Self::run_in`].
     pub fn run(&self, path: &Path) -> Result<Vec<Record>> {
-        let (mut now, mut state) = (Record::default(), vec![0.0; self.model().material.state_size()]);
-        let step = |(index, target): (usize, &[f64; 6])| {
-            self.step(path.is_stress, *target, &mut now, &mut state, MOST_CUTBACKS).map_err(|refusal| match refusal {
-                _ if is_loaded(path.is_stress, target) => {
-                    anyhow!("step {} failed: the material may not be able to carry that stress; lower it, or control the strain", index + 1)
-                }
-                _ => anyhow!("step {} failed: {refusal}", index + 1),
+        self.run_in(path, &[])
+    }
+
+    /// [`Self::run`], with the conditions of each step.
+    pub fn run_in(&self, path: &Path, conditions: &[Conditions]) -> Result<Vec<Record>> {
+        let material = &self.model().material;
+        ensure!(
+            !material.needs_conditions() || conditions.len() >= path.targets.len(),
+            "the model depends on {}; give each step its conditions, with `run_in`",
+            material.dependence()
+        );
+        let temperature = conditions.first().map_or(0.0, |first| first.temperature);
+        let mut point = Point { driver: self, is_stress: path.is_stress, now: Record::default(), state: vec![0.0; material.state_size()], temperature };
+        let step = |(index, &target): (usize, &[f64; 6])| {
+            let conditions = conditions.get(index).copied().unwrap_or(Conditions::new(0.0, 0.0));
+            let is_loaded = point.is_loaded(&target);
+            point.follow(Goal { target, conditions }, MOST_HALVINGS).map_err(|refusal| match is_loaded {
+                true => anyhow!("step {} failed: the material may not be able to carry that stress; lower it, or control the strain", index + 1),
+                false => anyhow!("step {} failed: {refusal}", index + 1),
             })?;
-            Ok(now)
+            Ok(point.now)
         };
         path.targets.iter().enumerate().map(step).collect()
     }
 
     /// One three-dimensional update.
-    fn update(
-        &self,
-        increment: &Strain,
-        stress: &mut Stress,
-        state: &mut [f64],
-        tangent: &mut Stiffness,
-    ) -> Result<f64, Refusal> {
-        let (increment, stress, state, tangent) =
-            (increment.0.as_ptr(), stress.0.as_mut_ptr(), state.as_mut_ptr(), tangent.0.as_mut_ptr());
+    fn update(&self, conditions: Conditions, increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness) -> Result<f64, Refusal> {
+        let (increment, stress, state, tangent) = (increment.0.as_ptr(), stress.0.as_mut_ptr(), state.as_mut_ptr(), tangent.0.as_mut_ptr());
+        let Conditions { duration, temperature, .. } = conditions;
         // SAFETY: the handle is alive, and the arrays have the sizes of a three-dimensional point of its model.
-        let code = unsafe {
-            neumat_update(&self.handle, 3, 3, increment, stress, state, tangent.cast(), std::ptr::null_mut())
-        };
+        let code = unsafe { neumat_advance(&self.handle, 3, 3, duration, temperature, increment, stress, state, tangent.cast(), std::ptr::null_mut()) };
         if code == NEUMAT_OK { Ok(0.0) } else { Err(Refusal::NoConvergence) }
     }
+}
 
-    fn reach(
-        &self,
-        is_stress: [bool; 6],
-        target: [f64; 6],
-        now: &mut Record,
-        state: &mut [f64],
-    ) -> Result<(), Refusal> {
-        let (mut increment, tangent) = (Strain(target) - now.strain, &mut Stiffness::default());
-        let (constraint, material) = (Constraint { free: is_stress, target: Stress(target) }, &self.model().material);
-        constraint.update(material, self.options, &mut increment, &mut now.stress, state, tangent, |a, b, c, d| {
-            self.update(a, b, c, d)
-        })?;
+/// Where a step is to end.
+#[derive(Clone, Copy)]
+struct Goal {
+    target: [f64; 6],
+    conditions: Conditions,
+}
+
+/// A point on its way.
+#[derive(Clone)]
+struct Point<'a> {
+    driver: &'a Driver,
+    is_stress: [bool; 6],
+    now: Record,
+    state: Vec<f64>,
+    temperature: f64,
+}
+
+impl Point<'_> {
+    /// Whether a stress other than zero is prescribed.
+    fn is_loaded(&self, target: &[f64; 6]) -> bool {
+        self.is_stress.iter().zip(target).any(|(&is_stress, &value)| is_stress && value != 0.0)
+    }
+
+    fn halves(&self, Goal { target, conditions }: Goal) -> [Goal; 2] {
+        let halfway = std::array::from_fn(|i| 0.5 * (target[i] + if self.is_stress[i] { self.now.stress.0[i] } else { self.now.strain.0[i] }));
+        let half = |target, temperature| Goal { target, conditions: Conditions::new(0.5 * conditions.duration, temperature) };
+        [half(halfway, 0.5 * (self.temperature + conditions.temperature)), half(target, conditions.temperature)]
+    }
+
+    fn reach(&mut self, Goal { target, conditions }: Goal) -> Result<(), Refusal> {
+        let (Self { driver, is_stress, now, state, .. }, tangent) = (&mut *self, &mut Stiffness::default());
+        let (mut increment, constraint) = (Strain(target) - now.strain, Constraint { free: *is_stress, target: Stress(target) });
+        let update = |increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness| driver.update(conditions, increment, stress, state, tangent);
+        constraint.update(&driver.model().material, driver.options, &mut increment, &mut now.stress, state, tangent, update)?;
         let strain = |i: usize| if is_stress[i] { now.strain.0[i] + increment.0[i] } else { target[i] };
         *now = Record::new(Strain(std::array::from_fn(strain)), now.stress, state);
+        self.temperature = conditions.temperature;
         Ok(())
     }
 
     /// On a yield plateau no nearby strain gives a higher stress. The point flows on, as in a load-controlled machine.
-    fn cross_plateau(
-        &self,
-        is_stress: [bool; 6],
-        target: [f64; 6],
-        now: &mut Record,
-        state: &mut [f64],
-    ) -> Result<(), Refusal> {
-        let stride = 0.2 * response::yield_strain(&self.model().material);
+    fn cross_plateau(&mut self, goal: Goal) -> Result<(), Refusal> {
+        let stride = 0.2 * response::yield_strain(&self.driver.model().material);
         for _ in 0..(LONGEST_PLATEAU / stride).min(2000.0) as usize {
-            let relative = (now.stress - now.back_stress).deviator();
+            let relative = (self.now.stress - self.now.back_stress).deviator();
             let flow = Strain::isochoric(relative * (stride / relative.norm()));
-            let flow = Strain(std::array::from_fn(|i| if is_stress[i] { flow.0[i] } else { 0.0 }));
-            self.update(&flow, &mut now.stress, state, &mut Stiffness::default())?;
-            *now = Record::new(now.strain + flow, now.stress, state);
-            if self.reach(is_stress, target, now, state).is_ok() {
+            let flow = Strain(std::array::from_fn(|i| if self.is_stress[i] { flow.0[i] } else { 0.0 }));
+            self.driver.update(goal.conditions, &flow, &mut self.now.stress, &mut self.state, &mut Stiffness::default())?;
+            self.now = Record::new(self.now.strain + flow, self.now.stress, &self.state);
+            if self.reach(goal).is_ok() {
                 return Ok(());
             }
         }
         Err(Refusal::NoConvergence)
     }
 
-    fn step(
-        &self,
-        is_stress: [bool; 6],
-        target: [f64; 6],
-        now: &mut Record,
-        state: &mut [f64],
-        cutbacks: u32,
-    ) -> Result<(), Refusal> {
-        match self.reach(is_stress, target, now, state) {
+    fn step(&mut self, goal: Goal, cutbacks: u32) -> Result<(), Refusal> {
+        match self.reach(goal) {
             Ok(()) => Ok(()),
-            Err(_) if cutbacks > 0 => {
-                let halfway = std::array::from_fn(|i| {
-                    0.5 * (target[i] + if is_stress[i] { now.stress.0[i] } else { now.strain.0[i] })
-                });
-                self.step(is_stress, halfway, now, state, cutbacks - 1)?;
-                self.step(is_stress, target, now, state, cutbacks - 1)
-            }
-            Err(_) if is_loaded(is_stress, &target) => self.cross_plateau(is_stress, target, now, state),
+            Err(_) if cutbacks > 0 => self.halves(goal).into_iter().try_for_each(|half| self.step(half, cutbacks - 1)),
+            Err(_) if self.is_loaded(&goal.target) && !self.driver.model().material.depends_on_time() => self.cross_plateau(goal),
             Err(refusal) => Err(refusal),
         }
     }
-}
 
-/// Whether a stress other than zero is prescribed.
-fn is_loaded(is_stress: [bool; 6], target: &[f64; 6]) -> bool {
-    is_stress.iter().zip(target).any(|(&is_stress, &value)| is_stress && value != 0.0)
-}
-
-/// The names of the values in [`Record::values`].
-pub const COLUMNS: [&str; 19] = [
-    "e11", "e22", "e33", "e12", "e13", "e23", "s11", "s22", "s33", "s12", "s13", "s23", "p", "x11", "x22", "x33",
-    "x12", "x13", "x23",
-];
-
-impl Record {
-    /// With the variables that every model's state shares.
-    pub fn new(strain: Strain, stress: Stress, state: &[f64]) -> Self {
-        Self {
-            strain,
-            stress,
-            accumulated: state[state::ACCUMULATED],
-            plastic_strain: Strain::read(&state[state::PLASTIC_STRAIN..]),
-            back_stress: Stress::read(&state[state::BACK_STRESS..]),
+    /// A step in as many parts as creep under a prescribed stress needs.
+    fn follow(&mut self, goal: Goal, halvings: u32) -> Result<(), Refusal> {
+        let material = &self.driver.model().material;
+        if !(material.depends_on_time() && self.is_loaded(&goal.target)) || halvings == 0 {
+            return self.step(goal, MOST_CUTBACKS);
         }
+        let (mut whole, mut halved, halves) = (self.clone(), self.clone(), self.halves(goal));
+        whole.step(goal, MOST_CUTBACKS)?;
+        halves.into_iter().try_for_each(|half| halved.step(half, MOST_CUTBACKS))?;
+        let size = (halved.now.strain - self.now.strain).deviator().norm() + 0.1 * response::yield_strain(material);
+        if (halved.now.strain - whole.now.strain).deviator().norm() > CREEP_TOLERANCE * size {
+            return halves.into_iter().try_for_each(|half| self.follow(half, halvings - 1));
+        }
+        *self = halved;
+        Ok(())
     }
-
-    /// Strain with tensor shear, stress, `p` and back stress.
-    pub fn values(&self) -> Vec<f64> {
-        [&TensorStrain::from(self.strain).0[..], &self.stress.0, &[self.accumulated], &self.back_stress.0].concat()
-    }
-}
-
-/// The records as comma-separated text, with every digit.
-pub fn to_csv(records: &[Record]) -> String {
-    let mut text = format!("step,{}\n", COLUMNS.join(","));
-    for (step, record) in (1..).zip(records) {
-        text += &format!("{step}");
-        record.values().iter().for_each(|value| write!(text, ",{:?}", value + 0.0).expect("a string takes any text"));
-        text.push('\n');
-    }
-    text
 }

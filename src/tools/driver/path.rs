@@ -31,6 +31,11 @@ impl Path {
     ///
     /// A strain goes before the stress of the same component, and a component that is not named is free of stress.
     pub fn from_table(table: &Table, reading: &Reading) -> Result<(Self, Vec<String>)> {
+        Self::with_lines(table, reading).map(|(path, notes, _)| (path, notes))
+    }
+
+    /// [`Self::from_table`], and the line of each step.
+    pub(crate) fn with_lines(table: &Table, reading: &Reading) -> Result<(Self, Vec<String>, Vec<usize>)> {
         if let Some(column) = table.columns.iter().find(|column| column.heading.is_misspelt) {
             bail!(
                 "{}: {:?} is no component. Use e or s with 11, 22, 33, 12, 13 or 23",
@@ -54,7 +59,9 @@ impl Path {
                 table.names()
             );
         }
-        let selection = table.select(&channels.iter().map(|(_, channel)| channel.column).collect::<Vec<_>>())?;
+        let columns: Vec<usize> = channels.iter().map(|(_, channel)| channel.column).collect();
+        let selection = table.select(&columns)?;
+        require_numbers(table, &columns)?;
         let mut targets = vec![[0.0; 6]; selection.lines.len()];
         for ((component, channel), values) in channels.iter().zip(&selection.columns) {
             for ((target, value), line) in targets.iter_mut().zip(values).zip(&selection.lines) {
@@ -77,10 +84,15 @@ impl Path {
         }
         let mut notes = vec![table.format.clone()];
         notes.extend(channels.into_iter().map(|(_, channel)| channel.note));
-        if selection.skipped > 0 {
-            notes.push(format!("{} rows without numbers in those columns are left out", selection.skipped));
-        }
-        Ok((Self { is_stress, targets }, notes))
+        Ok((Self { is_stress, targets }, notes, selection.lines))
+    }
+}
+
+/// A step that is left out would take its peak with it.
+pub(super) fn require_numbers(table: &Table, columns: &[usize]) -> Result<()> {
+    match table.first_gap(columns) {
+        Some(line) => bail!("{}, line {line}: a cell of the path is empty or NaN. Give it its value, or delete the row", table.origin),
+        None => Ok(()),
     }
 }
 

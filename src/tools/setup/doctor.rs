@@ -1,9 +1,11 @@
 //! Checks of a set-up, each with its cure.
 
-use super::install::{SETTINGS_BEGIN, SHIM, library_name};
+use super::install::{LIBRARY_PATH, RUN_SCRIPT, SETTINGS_BEGIN, SHIM, library_name};
+use super::trial::Trial;
+use crate::host::calculix::version_in;
 use crate::model::Model;
-use crate::tools::setup::deck::{self, Host};
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use crate::tools::setup::deck::Host;
+use anyhow::{Context, Result, anyhow, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -47,43 +49,19 @@ fn loads_plugins(solver: &Path) -> Result<String> {
     Ok(solver.display().to_string())
 }
 
-/// Stretches one element a little, and compares its stress with the model's elasticity.
-fn trial_job(solver: &Path, model: &Model, library_folder: &Path) -> Result<String> {
-    let (folder, material) = (tempfile::tempdir()?, &model.material);
-    let stress = 0.5 * material.yield_stress();
-    let stretch = stress / material.elasticity().youngs_modulus;
-    let deck = format!(
-        "*NODE\n1,0,0,0\n2,1,0,0\n3,0,1,0\n4,0,0,1\n*ELEMENT,TYPE=C3D4,ELSET=ALL\n1,1,2,3,4\n{}*SOLID SECTION,ELSET=ALL,MATERIAL={}\n\
-         *BOUNDARY\n1,1,3\n2,2,3\n3,1,1\n3,3,3\n4,1,2\n*STEP\n*STATIC\n*BOUNDARY\n2,1,1,{stretch:.6e}\n*EL PRINT,ELSET=ALL\nS\n*END STEP\n",
-        deck::lines(material, "trial", Host::Calculix)?,
-        deck::material_name("trial", Host::Calculix)?,
-    );
-    std::fs::write(folder.path().join("trial.inp"), deck)?;
-    std::fs::write(folder.path().join("trial.safetensors"), model.to_bytes())?;
-    let others = std::env::var_os("LD_LIBRARY_PATH").unwrap_or_default();
-    let search_path = std::env::join_paths([library_folder.into()].into_iter().chain(std::env::split_paths(&others)))?;
-    let mut command = Command::new(solver);
-    let output = command
-        .arg("trial")
-        .current_dir(&folder)
-        .env("LD_LIBRARY_PATH", search_path)
-        .env_remove("NEUMAT_PATH")
-        .output();
-    let output = output.with_context(|| format!("cannot run {}", solver.display()))?;
-    let results = std::fs::read_to_string(folder.path().join("trial.dat")).unwrap_or_default();
-    let found = results.lines().rev().find_map(|line| line.split_whitespace().nth(2)?.parse::<f64>().ok());
-    match found {
-        Some(found) if (found / stress - 1.0).abs() < 0.2 => {
-            Ok(format!("one element gives {found:.1} MPa, where {stress:.1} are expected"))
-        }
-        _ => {
-            let log = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-            let last: Vec<_> = log.lines().map(str::trim).filter(|line| !line.is_empty()).rev().take(2).collect();
-            bail!(
-                "one element does not give the expected stress; CalculiX ended with {last:?}. Install the library again, and use the ccx of scripts/calculix.sh"
-            )
-        }
-    }
+/// The versions of CalculiX that the tests run.
+const TESTED: [[u32; 2]; 2] = [[2, 20], [2, 23]];
+
+fn version(solver: &Path) -> Result<String> {
+    // A wrapper script has no banner in it, but passes `-v` on.
+    let asked = || Command::new(solver).arg("-v").output().ok().map(|output| String::from_utf8_lossy(&output.stdout).replace("This is", "CalculiX") + "        ");
+    let found = version_in(&std::fs::read(solver)?).or_else(|| version_in(asked()?.as_bytes()));
+    let tested = TESTED.map(|[major, minor]| format!("{major}.{minor}")).join(" and ");
+    Ok(match found {
+        Some(version @ [major, minor]) if TESTED.contains(&version) => format!("CalculiX {major}.{minor}, which has been tested"),
+        Some([major, minor]) => format!("CalculiX {major}.{minor}, which has not been tested as {tested} have: heed the jobs below"),
+        None => format!("unknown, so it has not been tested as {tested} have: heed the jobs below"),
+    })
 }
 
 /// Checks a job in the current folder. `solver` is the host's program, if it is not the usual one.
@@ -106,23 +84,26 @@ pub fn examine(host: Host, solver: Option<&str>, model_name: &str) -> Vec<Findin
         return findings;
     }
 
-    let found = search(if cfg!(windows) { "PATH" } else { "LD_LIBRARY_PATH" }, &library)
-        .and_then(|file| std::path::absolute(file).ok());
+    // Windows looks in the job's folder too.
+    let here = Some(PathBuf::from(&library)).filter(|file| cfg!(windows) && file.is_file());
+    let found = here.or_else(|| search(LIBRARY_PATH, &library)).and_then(|file| std::path::absolute(file).ok());
     let cure = match Path::new(&library).is_file() {
-        true => "CalculiX does not search the job's folder: run `. ./neumat-env.sh`",
-        false => "Run `neumat install --host calculix`, then `. ./neumat-env.sh`",
+        true => format!("CalculiX does not search the job's folder: run `{RUN_SCRIPT}`"),
+        false => format!("Run `neumat install --host calculix`, then `{RUN_SCRIPT}`"),
     };
     let located = found.as_ref().map(|file| file.display().to_string());
-    findings.push(finding("library", located.ok_or_else(|| anyhow!("{library} is not on LD_LIBRARY_PATH. {cure}"))));
+    findings.push(finding("library", located.ok_or_else(|| anyhow!("{library} is not on {LIBRARY_PATH}. {cure}"))));
     let name = solver.map(String::from).or_else(|| std::env::var("CCX").ok()).unwrap_or("ccx".into());
     let solver = program(&name);
     let missing =
         || anyhow!("{name} was not found. Build one with scripts/calculix.sh, and set CCX to the path that it prints");
     findings.push(finding("solver", solver.as_deref().ok_or_else(missing).and_then(loads_plugins)));
+    findings.extend(solver.as_deref().map(|solver| finding("version", version(solver))));
     if let (true, Ok(model), Some(solver), Some(folder)) =
         (findings.iter().all(|f| f.ok), model, solver, found.as_deref().and_then(Path::parent))
     {
-        findings.push(finding("trial job", trial_job(&solver, &model, folder)));
+        let trial = Trial { solver: &solver, library_folder: folder };
+        findings.extend([finding("trial job", trial.elastic(&model)), finding("large-strain job", trial.large_strain())]);
     }
     findings
 }

@@ -14,9 +14,34 @@ pub(super) const SHIM: [(&str, &str); 2] = [
 pub(super) const SETTINGS_BEGIN: &str = "# neumat: begin\n";
 const SETTINGS_END: &str = "# neumat: end\n";
 
-/// The library's file name. CalculiX upper-cases what the deck says.
+/// The library's file name. CalculiX upper-cases what the deck says, and has its own prefix and suffix (`external.c`).
 pub(super) fn library_name(host: Host) -> String {
-    format!("{DLL_PREFIX}{}{DLL_SUFFIX}", if host == Host::Calculix { "NEUMAT" } else { "neumat" })
+    match host {
+        Host::Calculix if cfg!(target_os = "cygwin") => "cygNEUMAT.dll".into(),
+        Host::Calculix if cfg!(windows) => "libNEUMAT.dll".into(),
+        Host::Calculix => "libNEUMAT.so".into(),
+        Host::Abaqus => format!("{DLL_PREFIX}neumat{DLL_SUFFIX}"),
+    }
+}
+
+/// The variable that lists where the system looks for a library.
+pub(super) const LIBRARY_PATH: &str = match () {
+    () if cfg!(any(windows, target_os = "cygwin")) => "PATH",
+    () if cfg!(target_os = "macos") => "DYLD_LIBRARY_PATH",
+    () => "LD_LIBRARY_PATH",
+};
+
+/// The script that puts a folder there.
+pub(crate) const SCRIPT: &str = if cfg!(windows) { "neumat-env.cmd" } else { "neumat-env.sh" };
+pub(crate) const RUN_SCRIPT: &str = if cfg!(windows) { "neumat-env.cmd" } else { ". ./neumat-env.sh" };
+
+fn script(folder: &str) -> String {
+    if cfg!(windows) {
+        // `%~dp0` is the script's own folder, so no code page can spoil its name.
+        return "@rem Run this file before you run ccx.\r\n@set \"PATH=%~dp0;%PATH%\"\r\n".into();
+    }
+    let quoted = format!("'{}'", folder.replace('\'', r"'\''"));
+    format!("# Source this file before you run ccx.\nexport {LIBRARY_PATH}={quoted}\"${{{LIBRARY_PATH}:+:${LIBRARY_PATH}}}\"\n")
 }
 
 /// The solver library that came with this program: in Cargo's target folder, or in a release archive.
@@ -69,14 +94,23 @@ fn abaqus_settings(existing: &[u8], folder: &str) -> Vec<u8> {
         (Some(begin), Some(end)) if begin < end => (&existing[..begin], &existing[end + SETTINGS_END.len()..]),
         _ => (existing, &[][..]),
     };
-    // A JSON string is a Python string too, so any folder name stays text.
-    let words = match cfg!(windows) {
-        true => serde_json::json!([format!("{folder}\\neumat.dll.lib")]),
-        false => serde_json::json!([format!("-L{folder}"), "-lneumat", "-Xlinker", "-rpath", "-Xlinker", folder]),
+    let words: Vec<String> = match cfg!(windows) {
+        true => vec![format!("{folder}\\neumat.dll.lib")],
+        false => vec![format!("-L{folder}"), "-lneumat".into(), "-Xlinker".into(), "-rpath".into(), "-Xlinker".into(), folder.into()],
     };
+    let quoted = |word: &String| match word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:".contains(c)) {
+        true => word.clone(),
+        false if cfg!(windows) => format!("\"{word}\""),
+        false => format!("'{}'", word.replace('\'', r"'\''")),
+    };
+    // A JSON string is a Python string too, so any folder name stays text.
+    let (list, line) = (serde_json::json!(words), serde_json::json!(words.iter().fold(String::new(), |line, word| line + " " + &quoted(word))));
     let gap = if before.last().is_none_or(|&last| last == b'\n') { "" } else { "\n" };
-    [before, format!("{gap}{SETTINGS_BEGIN}link_sl = list(link_sl) + {words}\n{SETTINGS_END}").as_bytes(), after]
-        .concat()
+    let block = format!(
+        "{gap}{SETTINGS_BEGIN}if isinstance(link_sl, (list, tuple)):\n    link_sl = list(link_sl) + {list}\nelse:\n    \
+         link_sl = link_sl + {line}\n{SETTINGS_END}"
+    );
+    [before, block.as_bytes(), after].concat()
 }
 
 /// Copies the library, and writes the shim and the settings, into `folder`. Returns the files.
@@ -91,13 +125,7 @@ pub fn install(host: Host, library: &Path, folder: &Path) -> Result<Vec<PathBuf>
     }
     let (text, mut contents) = (folder.display().to_string(), vec![(library_name(host), bytes)]);
     match host {
-        Host::Calculix => {
-            let quoted = format!("'{}'", text.replace('\'', r"'\''"));
-            let script = format!(
-                "# Source this file before you run ccx.\nexport LD_LIBRARY_PATH={quoted}\"${{LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}}\"\n"
-            );
-            contents.push(("neumat-env.sh".into(), script.into()));
-        }
+        Host::Calculix => contents.push((SCRIPT.into(), script(&text).into())),
         Host::Abaqus => {
             for (name, source) in SHIM {
                 let is_foreign = |found: Vec<u8>| !String::from_utf8_lossy(&found).contains("neumat_");
@@ -109,7 +137,9 @@ pub fn install(host: Host, library: &Path, folder: &Path) -> Result<Vec<PathBuf>
                 }
                 contents.push((name.into(), source.into()));
             }
-            if let Ok(import_library) = std::fs::read(library.with_extension("dll.lib")) {
+            // Microsoft's linker reads MinGW's import library too.
+            let import_libraries = [library.with_extension("dll.lib"), library.with_file_name("libneumat.dll.a")];
+            if let Some(import_library) = import_libraries.iter().find_map(|file| std::fs::read(file).ok()) {
                 contents.push(("neumat.dll.lib".into(), import_library));
             }
             let settings = folder.join("abaqus_v6.env");

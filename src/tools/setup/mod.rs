@@ -3,3 +3,4 @@
 pub mod deck;
 pub mod doctor;
 pub mod install;
+mod trial;

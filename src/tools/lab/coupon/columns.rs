@@ -1,202 +1,156 @@
-//! Which columns of a table are the test, and in which units.
+//! Which columns of a table are the test.
 
-use super::Sample;
-use crate::tools::lab::table::{Decimal, Heading, Hints, Quantity, Table, Unit};
+use super::channel::Channel;
+use super::record::{self, Record, Row, Source};
+use super::{Instructions, Sample};
+use crate::tools::lab::table::{AnyUnit, Quantity, Role, Table};
 use anyhow::{Result, bail};
 
-/// How to read a file, where the file does not say. A column is given by its name, or by its number from 1.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Reading files", about = None, long_about = None)]
-pub struct Reading {
-    /// The column of the axial strain, by name or by number
-    #[arg(long, value_name = "COLUMN")]
-    pub strain: Option<String>,
-    /// The column of the axial stress
-    #[arg(long, value_name = "COLUMN")]
-    pub stress: Option<String>,
-    /// The column of the shear strain: the angle γ, unless it is named e12
-    #[arg(long, value_name = "COLUMN")]
-    pub shear_strain: Option<String>,
-    /// The column of the shear stress
-    #[arg(long, value_name = "COLUMN")]
-    pub shear_stress: Option<String>,
-    /// The column of the axial force
-    #[arg(long, value_name = "COLUMN", requires = "area", conflicts_with = "stress")]
-    pub force: Option<String>,
-    /// The cross-section in mm²: the stress is then the force over it
-    #[arg(long, value_name = "MM2", value_parser = positive, conflicts_with = "stress")]
-    pub area: Option<f64>,
-    /// fraction, percent, permille or microstrain
-    #[arg(long, value_name = "UNIT", value_parser = |text: &str| unit(text, Quantity::Strain(0)))]
-    pub strain_unit: Option<Unit>,
-    /// mpa, gpa, kpa, pa, ksi or psi
-    #[arg(long, value_name = "UNIT", value_parser = |text: &str| unit(text, Quantity::Stress(0)))]
-    pub stress_unit: Option<Unit>,
-    /// n, kn, lbf or kip
-    #[arg(long, value_name = "UNIT", value_parser = |text: &str| unit(text, Quantity::Force))]
-    pub force_unit: Option<Unit>,
-    /// The axial values are engineering ones: convert them to true values
-    #[arg(long)]
-    pub engineering: bool,
-    /// The decimal mark
-    #[arg(long)]
-    pub decimal: Option<Decimal>,
-    /// The sheet of a workbook
-    #[arg(long, value_name = "NAME")]
-    pub sheet: Option<String>,
-}
+pub(super) const PEAKS_AND_VALLEYS: &str = "it holds only the peaks and valleys of the cycles, which show neither the modulus nor \
+                                            the shape of a loop. Export the continuous record, or whole cycles at intervals";
 
-fn positive(text: &str) -> Result<f64, String> {
-    text.parse()
-        .ok()
-        .filter(|value: &f64| value.is_normal() && *value > 0.0)
-        .ok_or_else(|| "give a positive number".into())
-}
+impl Instructions {
+    /// An extension over the gauge length.
+    fn extension(&self, table: &Table, column: usize) -> Result<Channel> {
+        let heading = &table.columns[column].heading;
+        let Some(length) = self.gauge_length else {
+            bail!("{}: {:?} is a length, and no strain. Give --gauge-length, in mm", table.header(), heading.text);
+        };
+        let millimetres = if let Some(AnyUnit::Length(size)) = heading.any_unit { Some(size) } else { None };
+        let unit = if millimetres.is_some() { "" } else { ", unit taken as mm," };
+        let note = format!("axial strain from column {} {:?}{unit} over {length} mm", column + 1, heading.text);
+        Ok(Channel { column, factor: millimetres.unwrap_or(1.0) / length, is_unit_stated: true, note })
+    }
 
-fn unit(text: &str, quantity: Quantity) -> Result<Unit, String> {
-    Unit::parse(text)
-        .filter(|unit| unit.measures(quantity))
-        .ok_or_else(|| "--help lists the units that it takes".into())
-}
-
-/// A column that has been chosen.
-pub struct Channel {
-    /// Its index.
-    pub column: usize,
-    /// What turns its numbers into plain strain, with engineering shear, or into MPa.
-    pub factor: f64,
-    is_unit_stated: bool,
-    /// How it is read, in words.
-    pub note: String,
-}
-
-impl Reading {
-    /// What the table reader needs of this.
-    pub fn hints(&self) -> Hints {
-        let names = [&self.strain, &self.stress, &self.shear_strain, &self.shear_stress, &self.force];
-        Hints {
-            decimal: self.decimal,
-            sheet: self.sheet.clone(),
-            names: names.into_iter().flatten().cloned().collect(),
+    /// A strain goes before an extension unless a gauge length is given, and both before a plastic strain.
+    fn axial_strain(&self, table: &Table) -> Result<Option<Channel>> {
+        let (strain, having) = (Quantity::Strain(0), |role| table.all(|heading| heading.role == Some(role)));
+        if let Some(name) = &self.reading.strain {
+            let column = table.column(name, "--strain")?;
+            let heading = &table.columns[column].heading;
+            let is_unknown = heading.quantity.is_none() && heading.unit.is_none() && self.reading.strain_unit.is_none();
+            let is_length = match heading.any_unit {
+                Some(AnyUnit::Length(_)) => true,
+                _ if self.gauge_length.is_some() => is_unknown,
+                _ => is_unknown && heading.role == Some(Role::Length),
+            };
+            return if is_length { self.extension(table, column) } else { self.reading.channel_in(table, column, strain) }.map(Some);
+        }
+        let lengths = having(Role::Length);
+        if let Some(channel) = self.reading.channel(table, strain)? {
+            return Ok(Some(channel));
+        }
+        match (&lengths[..], &having(Role::PlasticStrain)[..]) {
+            (&[column], _) => self.extension(table, column).map(Some),
+            ([_, _, ..], _) => bail!(
+                "{}: several columns are lengths. Name the extensometer's with --strain and give --gauge-length, from: {}",
+                table.header(),
+                table.names()
+            ),
+            (_, &[column]) => self.reading.channel_in(table, column, strain).map(Some),
+            _ => Ok(None),
         }
     }
 
-    /// The column that holds a quantity, if there is one.
-    pub fn channel(&self, table: &Table, quantity: Quantity) -> Result<Option<Channel>> {
-        let (named, flag, quantity) = match quantity {
-            Quantity::Stress(0) if self.area.is_some() => (&self.force, "--force", Quantity::Force),
-            Quantity::Strain(0) => (&self.strain, "--strain", quantity),
-            Quantity::Stress(0) => (&self.stress, "--stress", quantity),
-            Quantity::Strain(3) => (&self.shear_strain, "--shear-strain", quantity),
-            Quantity::Stress(3) => (&self.shear_stress, "--shear-stress", quantity),
-            _ => (&None, "another name for the other", quantity),
-        };
-        let column = match named {
-            Some(name) => Some(table.column(name, flag)?),
-            None => table.find(quantity, flag)?,
-        };
-        let Some(column) = column else { return Ok(None) };
-        let Heading { text, unit: in_file, is_tensor_shear, .. } = &table.columns[column].heading;
-        let (given, usual, unit_flag) = match quantity {
-            Quantity::Strain(_) => (self.strain_unit, Some(Unit::Fraction), "--strain-unit"),
-            Quantity::Stress(_) => (self.stress_unit, Some(Unit::MPa), "--stress-unit"),
-            Quantity::Force => (self.force_unit, None, "--force-unit"),
-        };
-        let Some(unit) = given.or(*in_file).or(usual).filter(|unit| unit.measures(quantity)) else {
-            bail!("{}: the unit of {text:?} is not one of {quantity}. Give {unit_flag}", table.header());
-        };
-        let is_tensor = *is_tensor_shear && matches!(quantity, Quantity::Strain(_));
-        let area = self.area.filter(|_| quantity == Quantity::Force);
-        let is_unit_stated = given.or(*in_file).is_some();
-        let note = format!(
-            "{quantity} from column {} {text:?}, {} {unit:?}{}{}",
-            column + 1,
-            if is_unit_stated { "unit" } else { "unit taken as" },
-            if is_tensor { ", tensor shear" } else { "" },
-            area.map_or(String::new(), |area| format!(", over {area} mm²")),
-        );
-        let factor = unit.factor() * if is_tensor { 2.0 } else { 1.0 } / area.unwrap_or(1.0);
-        Ok(Some(Channel { column, factor, is_unit_stated, note }))
+    fn axial_stress(&self, table: &Table, strain: Option<&Channel>) -> Result<Option<Channel>> {
+        let found = self.reading.channel(table, Quantity::Stress(0))?;
+        // Beside a plastic strain, the flow stress is called a yield stress.
+        let is_flow_curve = strain.is_some_and(|strain| table.columns[strain.column].heading.role == Some(Role::PlasticStrain));
+        match table.all(|heading| heading.text.to_lowercase().contains("stress"))[..] {
+            [column] if found.is_none() && is_flow_curve => self.reading.channel_in(table, column, Quantity::Stress(0)).map(Some),
+            _ => Ok(found),
+        }
     }
 
-    /// The rows as true values, the notes on how they were read, and whether every unit was stated.
-    pub(super) fn samples(&self, table: &Table) -> Result<(Vec<Sample>, Vec<String>, bool)> {
-        let (mut channels, mut slots) = (Vec::new(), Vec::new());
-        for (slot, component) in [0, 3].into_iter().enumerate() {
-            let (strain, stress) = (Quantity::Strain(component), Quantity::Stress(component));
-            match (self.channel(table, strain)?, self.channel(table, stress)?) {
-                (Some(strain), Some(stress)) => {
-                    channels.extend([strain, stress]);
-                    slots.push(slot);
-                }
-                (None, None) if component == 0 || !slots.is_empty() => {}
-                (found, _) => {
-                    let missing = if found.is_some() { stress } else { strain };
-                    let flags = match (component, found) {
-                        (0, Some(_)) => "--stress, or --force with --area",
-                        (0, None) => "--strain",
-                        (_, Some(_)) => "--shear-stress",
-                        _ if !slots.is_empty() => "--shear-strain",
-                        _ => bail!(
-                            "{}: no column is known as a strain. Give --strain and --stress from: {}",
-                            table.header(),
-                            table.names()
-                        ),
-                    };
-                    bail!(
-                        "{}: no column is known as the {missing}. Give {flags}, from: {}",
-                        table.header(),
-                        table.names()
-                    );
-                }
-            }
+    /// Of two bare columns, that with the smaller numbers is the strain.
+    fn name_bare_columns(&self, table: &Table, record: &mut Record) -> Result<Self> {
+        let (mut named, reading) = (self.clone(), &self.reading);
+        let is_told = [&reading.strain, &reading.stress, &reading.force, &reading.shear_strain].iter().any(|name| name.is_some());
+        if !is_told && table.columns.len() == 2 && table.columns.iter().all(|column| column.heading.text.is_empty()) {
+            let sizes: Vec<f64> = table.select(&[0, 1])?.columns.iter().map(|values| values.iter().map(|value| value.abs()).sum()).collect();
+            let [strain, stress] = if sizes[0] <= sizes[1] || reading.strain_unit.is_some() { [1, 2] } else { [2, 1] };
+            named.reading.strain = Some(strain.to_string());
+            *if reading.area.is_some() { &mut named.reading.force } else { &mut named.reading.stress } = Some(stress.to_string());
+            record.warn(format!("the file has no header, so column {strain} is taken as the strain and column {stress} as the stress"));
         }
+        Ok(named)
+    }
+
+    /// The strain and the stress of the axial channel and of the shear one, where the table has them.
+    fn channels(&self, table: &Table) -> Result<[Option<[Channel; 2]>; 2]> {
+        let strain = self.axial_strain(table)?;
+        let stress = self.axial_stress(table, strain.as_ref())?;
+        let shear = [self.reading.channel(table, Quantity::Strain(3))?, self.reading.channel(table, Quantity::Stress(3))?];
+        if stress.is_none() && shear[1].is_none() && !table.all(|heading| heading.role == Some(Role::Extreme)).is_empty() {
+            bail!("{}: {PEAKS_AND_VALLEYS}", table.origin);
+        }
+        let missing = |what: &str, flags: &str| anyhow::anyhow!("{}: no column is known as {what}. Give {flags}, from: {}", table.header(), table.names());
+        match ([strain, stress], shear) {
+            ([None, None], [None, _]) => Err(missing("a strain", "--strain and --stress")),
+            ([None, Some(_)], _) => Err(missing("the axial strain", "--strain")),
+            ([Some(_), None], _) => Err(missing("the axial stress", "--stress, or --force with --area")),
+            (_, [Some(_), None]) => Err(missing("the shear stress", "--shear-stress")),
+            (_, [None, Some(_)]) => Err(missing("the shear strain", "--shear-strain")),
+            (axial, shear) => Ok([axial, shear].map(|[strain, stress]| Some([strain?, stress?]))),
+        }
+    }
+
+    /// The rows of the table, as they were logged.
+    pub(super) fn record(&self, table: &Table) -> Result<Record> {
+        let mut record = Record { name: table.origin.clone(), notes: vec![table.format.clone()], ..Record::default() };
+        let pairs = self.name_bare_columns(table, &mut record)?.channels(table)?;
+        let channels: Vec<&Channel> = pairs.iter().flatten().flatten().collect();
         let selection = table.select(&channels.iter().map(|channel| channel.column).collect::<Vec<_>>())?;
-        let mut notes = vec![table.format.clone()];
-        notes.extend(channels.iter().map(|channel| channel.note.clone()));
+        record.notes.extend(channels.iter().map(|channel| channel.note.clone()));
         if selection.skipped > 0 {
-            notes.push(format!("{} rows without numbers in those columns are left out", selection.skipped));
+            record.notes.push(format!("{} rows without numbers in those columns are left out", selection.skipped));
         }
-        let value = |channel: usize, row: usize| selection.columns[channel][row] * channels[channel].factor;
-        let sample = |(row, &line): (usize, &usize)| {
+        let slots: Vec<usize> = (0..2).filter(|&slot| pairs[slot].is_some()).collect();
+        let row = |(row, &line): (usize, &usize)| {
             let (mut strain, mut stress) = ([0.0; 2], [0.0; 2]);
+            let value = |channel: usize| selection.columns[channel][row] * channels[channel].factor;
             for (pair, &slot) in slots.iter().enumerate() {
-                (strain[slot], stress[slot]) = (value(2 * pair, row), value(2 * pair + 1, row));
+                (strain[slot], stress[slot]) = (value(2 * pair), value(2 * pair + 1));
             }
-            Sample::new(strain, stress, line)
+            Row::from(Sample::new(strain, stress, line))
         };
-        let mut samples: Vec<Sample> = selection.lines.iter().enumerate().map(sample).collect();
-        self.check_other_stresses(table, &samples)?;
-
-        let ranks = [0, 1].map(|channel| table.columns[channels[channel].column].heading.rank);
-        if self.engineering && ranks.contains(&2) {
-            notes.push("its columns are marked as true values, so --engineering is not applied".into());
-        } else if self.engineering {
-            if let Some(sample) = samples.iter().find(|sample| sample.strain.0[0] <= -1.0) {
-                bail!(
-                    "{}, line {}: an engineering strain cannot be below −100%. Give --strain-unit",
-                    table.origin,
-                    sample.line
-                );
-            }
-            for Sample { strain, stress, .. } in &mut samples {
-                (strain.0[0], stress.0[0]) = (strain.0[0].ln_1p(), stress.0[0] * (1.0 + strain.0[0]));
-            }
-            notes.push("converted from engineering to true values".into());
-        } else if ranks.contains(&0) || self.area.is_some() {
-            notes.push(
-                "warning: these look like engineering values, and are taken as true ones; --engineering converts them"
-                    .into(),
-            );
+        record.rows = selection.lines.iter().enumerate().map(row).collect();
+        self.check_other_stresses(table, &record)?;
+        self.clock.fill(table, &selection.lines, &mut record);
+        record.units_are_stated = [0, 1].map(|k| channels[k].is_unit_stated);
+        if pairs[0].is_some() {
+            self.describe_axial(table, [0, 1].map(|k| channels[k].column), &mut record);
         }
-        Ok((samples, notes, channels.iter().all(|channel| channel.is_unit_stated)))
+        Ok(record)
+    }
+
+    /// Notes what the headings say of the axial strain and stress.
+    fn describe_axial(&self, table: &Table, columns: [usize; 2], record: &mut Record) {
+        let [strain, stress] = columns.map(|column| &table.columns[column].heading);
+        record.source = match strain.role {
+            Some(Role::PlasticStrain) => Source::PlasticStrain,
+            _ if strain.is_crosshead => Source::Crosshead,
+            _ => Source::Gauge,
+        };
+        (record.is_true_stress, record.is_compressive) = (stress.rank == 2, strain.is_compressive || stress.is_compressive);
+        record.is_engineering = [strain, stress].map(|heading| self.reading.engineering && heading.rank < 2);
+        match record.is_engineering {
+            [true, true] => record.notes.push("converted from engineering to true values".into()),
+            [true, false] => record.notes.push("the strain is converted to a true one; the stress is marked as true".into()),
+            [false, true] => record.notes.push("the stress is converted to a true one; the strain is marked as true".into()),
+            _ if self.reading.engineering => record.notes.push("its columns are marked as true values, so --engineering is not applied".into()),
+            _ if strain.rank == 0 || stress.rank == 0 || self.reading.area.is_some() || strain.role == Some(Role::Length) => {
+                record.warn("these look like engineering values, and are taken as true ones; --engineering converts them");
+            }
+            _ => {}
+        }
     }
 
     /// A coupon carries no stress but the axial and the shear one.
-    fn check_other_stresses(&self, table: &Table, samples: &[Sample]) -> Result<()> {
+    fn check_other_stresses(&self, table: &Table, record: &Record) -> Result<()> {
         for component in [1, 2, 4, 5] {
-            let Some(channel) = self.channel(table, Quantity::Stress(component))? else { continue };
-            let (selection, limit) = (table.select(&[channel.column])?, 0.02 * super::signal::peak(samples));
+            let Some(channel) = self.reading.channel(table, Quantity::Stress(component))? else { continue };
+            let (selection, limit) = (table.select(&[channel.column])?, 0.02 * record::peak(&record.rows));
             if let Some(row) = selection.columns[0].iter().position(|value| (value * channel.factor).abs() > limit) {
                 let (origin, line, quantity) = (&table.origin, selection.lines[row], Quantity::Stress(component));
                 bail!(

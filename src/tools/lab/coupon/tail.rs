@@ -3,44 +3,54 @@
 //! Each detector returns the last sound row. Stresses are judged against the peak, and strains against the elastic
 //! strain at the peak.
 
-use super::{Sample, signal};
+use super::record::{self, Row};
 
-struct Record<'a> {
-    samples: &'a [Sample],
+struct Tail<'a> {
+    rows: &'a [Row],
     slope: f64,
     peak: f64,
     elastic: f64,
 }
 
-impl Record<'_> {
+impl Tail<'_> {
     /// The stress moves far while the strain stands still.
     fn frozen(&self) -> Option<usize> {
         let mut start = 0;
-        for (row, sample) in self.samples.iter().enumerate() {
-            if (sample.strain - self.samples[start].strain).norm() > 0.05 * self.elastic {
-                start = row;
-            } else if (sample.stress - self.samples[start].stress).norm() > 0.4 * self.peak {
-                return Some(start);
+        for (at, row) in self.rows.iter().enumerate() {
+            if (row.strain - self.rows[start].strain).norm() > 0.05 * self.elastic {
+                start = at;
+            } else if (row.stress - self.rows[start].stress).norm() > 0.4 * self.peak {
+                if !self.recovers(at) {
+                    return Some(start);
+                }
+                start = at;
             }
         }
         // Or it stands still to the end, while the stress goes on rising.
-        let rise = self.samples[start..].iter().map(|sample| sample.stress.norm()).fold(0.0, f64::max)
-            - self.samples[start].stress.norm();
+        let rise = self.rows[start..].iter().map(|row| row.stress.norm()).fold(0.0, f64::max)
+            - self.rows[start].stress.norm();
         (rise > 0.05 * self.peak && rise > 4.0 * self.slope * self.travel(start)).then_some(start)
+    }
+
+    /// Whether the strain soon follows a high stress again, as it does after an extensometer has stuck at a reversal.
+    fn recovers(&self, stuck: usize) -> bool {
+        let (from, mut after) = (&self.rows[stuck], self.rows[stuck..].iter());
+        let moved = after.find(|row| (row.strain - from.strain).norm() > self.elastic);
+        moved.is_some_and(|row| row.stress.norm() > 0.3 * self.peak && (row.strain - from.strain).dot(row.stress) > 0.0)
     }
 
     /// How far the strain gets from its value at a row.
     fn travel(&self, start: usize) -> f64 {
-        self.samples[start..]
+        self.rows[start..]
             .iter()
-            .map(|sample| (sample.strain - self.samples[start].strain).norm())
+            .map(|row| (row.strain - self.rows[start].strain).norm())
             .fold(0.0, f64::max)
     }
 
     /// The plastic strain runs against a high stress, as when a reading falls back to zero.
     fn negative_work(&self) -> Option<usize> {
         let (mut start, mut work) = (0, 0.0);
-        for (row, pair) in self.samples.windows(2).enumerate() {
+        for (row, pair) in self.rows.windows(2).enumerate() {
             let plastic = (pair[1].strain - pair[0].strain).plus(-1.0 / self.slope, pair[1].stress - pair[0].stress);
             work += pair[0].stress.dot(plastic).max(pair[1].stress.dot(plastic));
             if work >= 0.0 {
@@ -54,18 +64,18 @@ impl Record<'_> {
 
     /// One step is far longer than all others.
     fn jump(&self) -> Option<usize> {
-        let steps: Vec<f64> = self.samples.windows(2).map(|pair| (pair[1].strain - pair[0].strain).norm()).collect();
+        let steps: Vec<f64> = self.rows.windows(2).map(|pair| (pair[1].strain - pair[0].strain).norm()).collect();
         let mut sorted = steps.clone();
         let usual = *sorted.select_nth_unstable_by(steps.len() * 9 / 10, f64::total_cmp).1;
         let mut reach = 0.0_f64;
-        steps.iter().zip(self.samples.windows(2)).position(|(&step, pair)| {
+        steps.iter().zip(self.rows.windows(2)).position(|(&step, pair)| {
             reach = reach.max(pair[0].strain.norm());
             step > 20.0 * usual && step > 10.0 * self.elastic && step > 0.5 * reach && !self.is_plateau(pair)
         })
     }
 
     /// Under load control a yield plateau passes between two rows.
-    fn is_plateau(&self, pair: &[Sample]) -> bool {
+    fn is_plateau(&self, pair: &[Row]) -> bool {
         let (strain, stress) = (pair[1].strain - pair[0].strain, pair[1].stress - pair[0].stress);
         let is_first_yield = pair[0].strain.norm() < 3.0 * self.elastic && strain.dot(pair[0].stress) > 0.0;
         is_first_yield && strain.norm() < 0.05 && stress.norm() < 0.05 * self.peak && self.frozen().is_none()
@@ -73,31 +83,31 @@ impl Record<'_> {
 
     /// The strain goes on while the stress falls away for good.
     fn collapse(&self) -> Option<usize> {
-        let stress = |row: usize| self.samples[row].stress.norm();
-        let last_high = (0..self.samples.len()).rposition(|row| stress(row) > 0.5 * self.peak)?;
-        let direction = self.samples[last_high].stress * (1.0 / stress(last_high));
-        let along = |row: usize| self.samples[row].strain.dot(direction);
+        let stress = |row: usize| self.rows[row].stress.norm();
+        let last_high = (0..self.rows.len()).rposition(|row| stress(row) > 0.5 * self.peak)?;
+        let direction = self.rows[last_high].stress * (1.0 / stress(last_high));
+        let along = |row: usize| self.rows[row].strain.dot(direction);
         let mut top = last_high;
-        for row in (0..last_high).rev().take_while(|&row| self.samples[row].stress.dot(direction) > 0.5 * self.peak) {
+        for row in (0..last_high).rev().take_while(|&row| self.rows[row].stress.dot(direction) > 0.5 * self.peak) {
             top = if stress(row) > stress(top) { row } else { top };
         }
         // Unloading takes the strain back; a crack takes it on.
         let opens = |row: usize| stress(row) < 0.75 * stress(top) && along(row) > along(top) + 0.05 * self.elastic;
         let is_one_channel =
-            (0..2).any(|k| self.samples.iter().all(|sample| sample.stress.0[k].abs() < 0.05 * self.peak));
-        if is_one_channel && (top..self.samples.len()).any(opens) {
+            (0..2).any(|k| self.rows.iter().all(|row| row.stress.0[k].abs() < 0.05 * self.peak));
+        if is_one_channel && (top..self.rows.len()).any(opens) {
             return Some(top);
         }
-        let last_loaded = (0..self.samples.len()).rposition(|row| stress(row) > 0.05 * self.peak)?;
-        (last_loaded + 1 < self.samples.len() && self.travel(last_loaded + 1) > 2.0 * self.elastic)
+        let last_loaded = (0..self.rows.len()).rposition(|row| stress(row) > 0.05 * self.peak)?;
+        (last_loaded + 1 < self.rows.len() && self.travel(last_loaded + 1) > 2.0 * self.elastic)
             .then_some(last_loaded)
     }
 }
 
-/// Cuts off such a tail, and says so.
-pub(super) fn cut(samples: &mut Vec<Sample>, slope: f64) -> Option<String> {
-    let peak = signal::peak(samples);
-    let record = Record { samples, slope, peak, elastic: peak / slope };
+/// The last sound row before such a tail, and what follows it.
+pub(super) fn find(rows: &[Row], slope: f64) -> Option<(usize, &'static str)> {
+    let peak = record::peak(rows);
+    let record = Tail { rows, slope, peak, elastic: peak / slope };
     let findings = [
         (
             record.frozen(),
@@ -105,10 +115,7 @@ pub(super) fn cut(samples: &mut Vec<Sample>, slope: f64) -> Option<String> {
         ),
         (record.negative_work(), "the strain runs against the stress, as when the extensometer is removed"),
         (record.jump(), "the strain jumps, as when the extensometer is removed or the coupon breaks"),
-        (record.collapse(), "the stress falls away, as when the coupon necks or breaks"),
+        (record.collapse(), "the stress falls away, as when the coupon cracks or breaks"),
     ];
-    let (last, cause) =
-        findings.into_iter().filter_map(|(row, cause)| Some((row?, cause))).min_by_key(|(row, _)| *row)?;
-    samples.truncate(last + 1);
-    Some(format!("warning: the tail after line {} is cut off: {cause}", samples[last].line))
+    findings.into_iter().filter_map(|(row, cause)| Some((row?, cause))).min_by_key(|(row, _)| *row)
 }

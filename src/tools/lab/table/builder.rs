@@ -1,12 +1,12 @@
 //! From rows of cells to columns of numbers, whatever the file's format.
 
 use super::number::{self, Decimal};
-use super::{Column, Heading, Hints, Table, Unit};
+use super::body::{Body, names_specimen};
+use super::{AnyUnit, Column, Heading, Hints, Table};
 use anyhow::{Result, bail};
 
 /// The header and the decimal mark are found among this many rows.
 const SAMPLE: usize = 1000;
-const MOST_CELLS: usize = 100_000_000;
 /// Cells further right are ignored.
 pub(super) const MOST_COLUMNS: usize = 512;
 
@@ -15,15 +15,6 @@ pub(super) struct Builder<'a> {
     hints: &'a Hints,
     sample: Vec<(usize, Vec<String>)>,
     body: Option<Body>,
-}
-
-struct Body {
-    table: Table,
-    header: Vec<String>,
-    /// Each column's decimal mark, if anything tells.
-    decimals: Vec<Option<Decimal>>,
-    /// Whether a row that is wider than the table is refused: decimal commas between commas make it so.
-    is_strict: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -51,7 +42,9 @@ impl<'a> Builder<'a> {
 
     /// The table. `format` is what the caller knows of it.
     pub fn finish(mut self, format: String) -> Result<Table> {
-        let Body { mut table, decimals, .. } = self.body.take().map_or_else(|| self.begin(), Ok)?;
+        let mut body = self.body.take().map_or_else(|| self.begin(), Ok)?;
+        body.release()?;
+        let Body { mut table, decimals, .. } = body;
         table.format = format + if decimals.contains(&Some(Decimal::Comma)) { ", decimal commas" } else { "" };
         Ok(table)
     }
@@ -65,7 +58,7 @@ impl<'a> Builder<'a> {
             .collect();
         let known = |cell: &&String| {
             let heading = Heading::new(cell, &[]);
-            heading.quantity.is_some() || self.hints.names.iter().any(|name| heading.is_named(name))
+            heading.is_known() || self.hints.names.iter().any(|name| heading.is_named(name))
         };
         // The header names the most quantities; among equals, it has the longest run of numbers below it.
         let candidates = (0..self.sample.len()).filter(|&row| !has_numbers[row]).filter_map(|row| {
@@ -73,8 +66,11 @@ impl<'a> Builder<'a> {
             let run = has_numbers[start..].iter().take_while(|&&has| has).count();
             // A header that is repeated further down counts where it first stands.
             let is_repeat = self.sample[..row].iter().any(|(_, cells)| *cells == self.sample[row].1);
-            let names = self.sample[row].1.iter().filter(known).count();
-            (!is_repeat).then_some(((names, run, self.sample[row].1.len(), std::cmp::Reverse(row)), (Some(row), start)))
+            let (cells, is_unit) = (&self.sample[row].1, |cell: &String| AnyUnit::parse(cell.trim_matches(['(', ')', '[', ']'])).is_some());
+            // A row of units has its names above it.
+            let is_units = row > 0 && !has_numbers[row - 1] && cells.iter().all(|cell| cell.is_empty() || is_unit(cell));
+            let names = cells.iter().filter(known).count();
+            (!is_repeat && !is_units).then_some(((names, run, self.sample[row].1.len(), std::cmp::Reverse(row)), (Some(row), start)))
         });
         let best = candidates.max().filter(|((names, ..), _)| *names > 0 || !has_numbers[0]);
         let (header, start) = best.map(|(_, found)| found).or(has_numbers.first()?.then_some((None, 0)))?;
@@ -123,51 +119,19 @@ impl<'a> Builder<'a> {
             header_line: above.first().map_or(0, |(line, _)| *line),
             columns: (0..width).map(column).collect(),
             lines: Vec::new(),
+            breaks: Vec::new(),
         };
-        let mut body = Body { table, header, decimals, is_strict: header_row.is_some() };
+        let mut body = Body {
+            table,
+            head: above.iter().map(|(_, cells)| cells.clone()).collect(),
+            decimals,
+            held: Vec::new(),
+            has_labels: data[0].1[0].starts_with(char::is_alphabetic),
+            specimen: self.sample[..start].iter().map(|(_, cells)| cells.clone()).find(|cells| names_specimen(cells)),
+        };
         for (line, cells) in data {
             body.push(*line, &cells.iter().map(String::as_str).collect::<Vec<_>>())?;
         }
         Ok(body)
-    }
-}
-
-impl Body {
-    fn push(&mut self, line: usize, cells: &[&str]) -> Result<()> {
-        let (row, width) = (self.table.lines.len(), self.table.columns.len());
-        if (cells[0].starts_with("# ") || cells[0] == "#") || cells == self.header {
-            return Ok(());
-        }
-        if self.is_strict && cells.iter().skip(width).any(|cell| number::is_number(cell)) {
-            bail!(
-                "line {line} has {} values, and the header on line {} has {width} names. Give every column a name, and \
-                 separate numbers with decimal commas by semicolons",
-                cells.len(),
-                self.table.header_line
-            );
-        }
-        if (row + 1) * width > MOST_CELLS {
-            bail!("it has more than {MOST_CELLS} cells; export fewer rows or columns");
-        }
-        self.table.lines.push(line);
-        for (index, (column, decimal)) in self.table.columns.iter_mut().zip(&self.decimals).enumerate() {
-            let cell = cells.get(index).copied().unwrap_or_default();
-            let is_ambiguous = decimal.is_none() && cell.contains(',');
-            let value = if is_ambiguous { None } else { number::parse(cell, decimal.unwrap_or(Decimal::Point)) };
-            if value.is_some() && cell.ends_with('%') {
-                column.heading.unit = Some(Unit::Percent);
-            } else if value.is_none() && column.problem.is_none() && !number::is_blank(cell) {
-                let shown: String = cell.chars().take(40).collect();
-                let problem = match number::is_number(cell) {
-                    true => {
-                        format!("the decimal mark of {shown:?} is in doubt. Give --decimal point or --decimal comma")
-                    }
-                    false => format!("{shown:?} is not a number. Correct it, or delete the row"),
-                };
-                column.problem = Some((row, problem));
-            }
-            column.values.push(value.unwrap_or(f64::NAN));
-        }
-        Ok(())
     }
 }

@@ -1,159 +1,21 @@
 //! What a column's header says: which quantity, and in which unit.
 
-use clap::ValueEnum;
+use super::unit::{AnyUnit, Quantity, Unit};
+use super::words::*;
 
-/// What a column holds. A component is an index into 11, 22, 33, 12, 13, 23.
+/// What a column holds, if it is no [`Quantity`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Quantity {
-    /// A component of strain.
-    Strain(usize),
-    /// A component of stress.
-    Stress(usize),
-    /// The axial force.
-    Force,
+pub(crate) enum Role {
+    Time,
+    Temperature,
+    Cycle,
+    Specimen,
+    /// A change of length.
+    Length,
+    PlasticStrain,
+    /// The largest or the least stress or force of a cycle.
+    Extreme,
 }
-
-impl Quantity {
-    /// The names of the components.
-    pub const COMPONENTS: [&str; 6] = ["11", "22", "33", "12", "13", "23"];
-}
-
-impl std::fmt::Display for Quantity {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let (name, component) = match *self {
-            Self::Strain(component) => ("strain", component),
-            Self::Stress(component) => ("stress", component),
-            Self::Force => ("force", 0),
-        };
-        match component {
-            0 => write!(formatter, "axial {name}"),
-            3 => write!(formatter, "shear {name}"),
-            _ => write!(formatter, "{name} {}", Self::COMPONENTS[component]),
-        }
-    }
-}
-
-/// A unit of strain, stress or force.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-#[value(rename_all = "lower")]
-#[allow(missing_docs)]
-pub enum Unit {
-    Fraction,
-    Percent,
-    Permille,
-    Microstrain,
-    Pa,
-    KPa,
-    MPa,
-    GPa,
-    Psi,
-    Ksi,
-    N,
-    KN,
-    Lbf,
-    Kip,
-}
-
-impl Unit {
-    /// Its value as a plain strain, in MPa, or in N.
-    pub fn factor(self) -> f64 {
-        const POUND: f64 = 4.448_221_615_260_5;
-        match self {
-            Self::Fraction | Self::MPa | Self::N => 1.0,
-            Self::Percent => 1e-2,
-            Self::Permille | Self::KPa => 1e-3,
-            Self::Microstrain | Self::Pa => 1e-6,
-            Self::GPa | Self::KN => 1e3,
-            Self::Psi => POUND / 645.16,
-            Self::Ksi => POUND / 0.645_16,
-            Self::Lbf => POUND,
-            Self::Kip => 1e3 * POUND,
-        }
-    }
-
-    /// Whether the quantity can be given in it.
-    pub fn measures(self, quantity: Quantity) -> bool {
-        match self {
-            Self::Fraction | Self::Percent | Self::Permille | Self::Microstrain => {
-                matches!(quantity, Quantity::Strain(_))
-            }
-            Self::N | Self::KN | Self::Lbf | Self::Kip => quantity == Quantity::Force,
-            _ => matches!(quantity, Quantity::Stress(_)),
-        }
-    }
-
-    /// The unit that a text in any letter case names.
-    pub fn parse(text: &str) -> Option<Self> {
-        let text = text.to_lowercase().replace(['µ', 'μ'], "u").replace('²', "2").replace([' ', '^', '.'], "");
-        Some(match &*text {
-            "-" | "1" | "mm/mm" | "m/m" | "in/in" | "rad" | "fraction" => Self::Fraction,
-            "%" | "percent" | "pct" | "perc" | "prozent" => Self::Percent,
-            "‰" | "permille" | "mm/m" | "millistrain" => Self::Permille,
-            "microstrain" | "microstrains" | "micro" | "ustrain" | "ue" | "uε" | "ueps" | "um/m" | "uin/in" => {
-                Self::Microstrain
-            }
-            "pa" | "n/m2" => Self::Pa,
-            "kpa" | "kn/m2" => Self::KPa,
-            "mpa" | "n/mm2" | "mn/m2" => Self::MPa,
-            "gpa" | "kn/mm2" => Self::GPa,
-            "psi" | "lbf/in2" => Self::Psi,
-            "ksi" | "kip/in2" => Self::Ksi,
-            "n" => Self::N,
-            "kn" => Self::KN,
-            "lbf" | "lb" | "lbs" => Self::Lbf,
-            "kip" | "kips" => Self::Kip,
-            _ => return None,
-        })
-    }
-}
-
-const STRAIN: &[&str] = &[
-    "strain",
-    "strains",
-    "microstrain",
-    "eps",
-    "epsilon",
-    "ε",
-    "dehnung",
-    "deformation",
-    "deformacion",
-    "deformazione",
-];
-const STRESS: &[&str] =
-    &["stress", "stresses", "sigma", "sig", "σ", "spannung", "contrainte", "esfuerzo", "tensione", "sforzo"];
-const FORCE: &[&str] = &["force", "load", "kraft", "charge", "fuerza", "forza"];
-const SHEAR: &[&str] = &["shear", "torsion", "torsional", "schub", "cisaillement"];
-const SHEAR_STRAIN: &[&str] = &["gamma", "γ", "gleitung", "scherung"];
-const SHEAR_STRESS: &[&str] = &["tau", "τ", "schubspannung"];
-const TRUE: &[&str] = &["true", "wahre", "vraie", "log", "logarithmic"];
-const ENGINEERING: &[&str] = &["eng", "engineering", "nominal", "nom", "technische"];
-const NEUTRAL: &[&str] = &["axial", "total", "tot", "in"];
-/// Words that make it some other quantity.
-const OTHER: &[&str] = &[
-    "plastic",
-    "elastic",
-    "inelastic",
-    "thermal",
-    "rate",
-    "lateral",
-    "transverse",
-    "diametral",
-    "radial",
-    "hoop",
-    "command",
-    "setpoint",
-    "target",
-    "max",
-    "min",
-    "amplitude",
-    "range",
-    "back",
-    "yield",
-    "energy",
-    "modulus",
-    "ratio",
-    "euler",
-];
 
 /// A column's header.
 #[derive(Clone, Debug, Default)]
@@ -172,92 +34,113 @@ pub struct Heading {
     pub is_tensor_shear: bool,
     /// Whether it looks like a component, as `e14` does, and is none.
     pub is_misspelt: bool,
-}
-
-/// Lower-case words and numbers, split also where a capital or a number starts.
-fn words(text: &str) -> Vec<String> {
-    let (mut words, mut last) = (Vec::<String>::new(), ' ');
-    for c in text.chars() {
-        let starts =
-            !last.is_alphanumeric() || last.is_numeric() != c.is_numeric() || (last.is_lowercase() && c.is_uppercase());
-        if c.is_alphanumeric() {
-            let folded = c.to_lowercase().map(|c| {
-                if c == 'é' {
-                    'e'
-                } else if c == 'ó' {
-                    'o'
-                } else {
-                    c
-                }
-            });
-            match words.last_mut() {
-                Some(word) if !starts => word.extend(folded),
-                _ => words.push(folded.collect()),
-            }
-        }
-        last = c;
-    }
-    words
+    pub(crate) role: Option<Role>,
+    pub(crate) any_unit: Option<AnyUnit>,
+    /// Whether it names the machine's travel, rather than the coupon's.
+    pub(crate) is_crosshead: bool,
+    pub(crate) is_compressive: bool,
 }
 
 /// The name and its unit: one in brackets, or one that ends the text.
-fn split_unit(text: &str) -> (&str, Option<Unit>) {
+fn split_unit(text: &str) -> (&str, Option<AnyUnit>) {
     let is_opening = |c: char| "([{".contains(c);
-    let separators = text.char_indices().filter(|&(_, c)| is_opening(c) || " _/,-%".contains(c));
-    for (at, separator) in separators {
+    // Without brackets, a letter such as `s` or `C` is a unit only of what the name measures in it.
+    let fits = |unit: &AnyUnit, name: &str| match unit {
+        AnyUnit::Load(_) => true,
+        AnyUnit::Length(_) => [STRAIN, EXTENSION, CROSSHEAD].into_iter().any(|meaning| Words::new(name).have(meaning)),
+        AnyUnit::Time(_) => Words::new(name).have(TIME) || name == "t",
+        AnyUnit::Temperature(_) => Words::new(name).have(TEMPERATURE) || name == "T",
+    };
+    for (at, separator) in text.char_indices().filter(|&(_, c)| is_opening(c) || " _/,-%".contains(c)).take(32) {
         let start = if separator == '%' { at } else { at + 1 };
         let rest = text[start..].split([')', ']', '}']).next().unwrap_or_default();
-        if let Some(unit) = Unit::parse(rest).filter(|_| is_opening(separator) || rest.trim() != "1") {
+        let is_unit = |unit: &AnyUnit| is_opening(separator) || (rest.trim() != "1" && fits(unit, &text[..at]));
+        if let Some(unit) = AnyUnit::parse(rest).filter(is_unit) {
             return (&text[..at], Some(unit));
         }
     }
     (text, None)
 }
 
+/// What a name that is no strain, stress or force stands for.
+fn role(words: &Words, unit: Option<AnyUnit>) -> Option<Role> {
+    let is_letter_t = words.0 == ["t"];
+    Some(match unit {
+        _ if words.have(OTHER) => return None,
+        _ if words.have(EXTREME) => return (words.have(STRESS) || words.have(FORCE)).then_some(Role::Extreme),
+        _ if words.have(PLASTIC) => {
+            let is_strain = words.have(STRAIN) || words.have("e peeq umformgrad");
+            return is_strain.then_some(Role::PlasticStrain);
+        }
+        Some(AnyUnit::Length(_)) if words.have(STRAIN) => Role::Length,
+        Some(AnyUnit::Length(_)) | None if words.have(EXTENSION) || words.have(CROSSHEAD) => Role::Length,
+        Some(AnyUnit::Time(_)) => Role::Time,
+        Some(AnyUnit::Temperature(_)) if is_letter_t || words.have(TEMPERATURE) => Role::Temperature,
+        None if words.have(TIME) && !words.have("date stamp") => Role::Time,
+        None if words.have(TEMPERATURE) => Role::Temperature,
+        _ if words.have(CYCLE) => Role::Cycle,
+        None if words.have(SPECIMEN) => Role::Specimen,
+        _ => return None,
+    })
+}
+
 impl Heading {
     /// From a column's cell in the header row, and those in the rows between it and the numbers.
     pub(super) fn new(cell: &str, below: &[&str]) -> Self {
         let cell = cell.trim_start_matches('#').trim();
-        let (name, unit) = split_unit(cell);
+        let plain = narrow(&cell.chars().take(200).collect::<String>());
+        let (name, unit) = split_unit(&plain);
         let below: Vec<_> = below.iter().copied().filter(|cell| !cell.is_empty()).collect();
-        let words = words(name);
-        let has = |list: &[&str]| words.iter().any(|word| list.contains(&&**word));
-        let unit = (unit
-            .or_else(|| below.iter().find_map(|cell| Unit::parse(cell.trim_matches(['(', ')', '[', ']'])))))
-        .or((has(&["microstrain"]) || has(&["micro"])).then_some(Unit::Microstrain))
-        .or((name.starts_with('%') || has(&["percent"])).then_some(Unit::Percent));
+        let words = Words::new(name);
+        let any_unit = (unit.or_else(|| below.iter().find_map(|cell| AnyUnit::parse(narrow(cell).trim_matches(['(', ')', '[', ']'])))))
+            .or(words.have("microstrain micro").then_some(AnyUnit::Load(Unit::Microstrain)))
+            .or((name.starts_with('%') || words.have("percent")).then_some(AnyUnit::Load(Unit::Percent)));
+        let unit = if let Some(AnyUnit::Load(unit)) = any_unit { Some(unit) } else { None };
 
-        let component = words.iter().find_map(|word| {
-            let spellings = ["11 xx", "22 yy", "33 zz", "12 21 xy", "13 31 xz", "23 32 yz"];
-            spellings.iter().position(|spelling| spelling.split(' ').any(|spelling| spelling == word))
+        let component = words.0.iter().find_map(|word| {
+            ["11 xx", "22 yy", "33 zz", "12 21 xy", "13 31 xz", "23 32 yz"].iter().position(|spelling| means(word, spelling))
         });
         // A single letter counts only if the rest of the name agrees: `e_true` and `s11`, but not `S/No`.
-        let qualifiers = [TRUE, ENGINEERING, NEUTRAL].concat();
-        let rest: Vec<_> = words.iter().filter(|word| !qualifiers.contains(&&***word)).map(String::as_str).collect();
+        let is_qualifier = |word: &str| [TRUE, ENGINEERING, NEUTRAL].iter().any(|meaning| means(word, meaning));
+        let rest: Vec<_> = words.0.iter().map(String::as_str).filter(|word| !is_qualifier(word)).collect();
         let letter = if rest.len() == 1 + usize::from(component.is_some()) { rest[0] } else { "" };
-        let is_angle = has(SHEAR_STRAIN) || (letter == "g" && component.is_some());
-        let index = component.unwrap_or(if has(SHEAR) || is_angle || has(SHEAR_STRESS) { 3 } else { 0 });
-        let quantity =
-            match (has(STRAIN) || is_angle || letter == "e", has(STRESS) || has(SHEAR_STRESS) || letter == "s") {
-                _ if has(OTHER) => None,
-                (true, false) => Some(Quantity::Strain(index)),
-                (false, true) => Some(Quantity::Stress(index)),
-                _ => has(FORCE).then_some(Quantity::Force),
-            };
+        let is_angle = words.have(SHEAR_STRAIN) || (letter == "g" && component.is_some());
+        let index = component.unwrap_or(if words.have(SHEAR) || is_angle || words.have(SHEAR_STRESS) { 3 } else { 0 });
+        let is_in = |quantity| unit.is_some_and(|unit| unit.measures(quantity));
+        let is_strain = words.have(STRAIN) || is_angle || letter == "e" || (words.have(EXTENSION) && is_in(Quantity::Strain(0)));
+        // Zwick writes a stress as "Standardkraft" in MPa.
+        let is_stress = words.have(STRESS) || words.have(SHEAR_STRESS) || letter == "s" || (words.have(FORCE) && is_in(Quantity::Stress(0)));
+        let role = role(&words, any_unit).filter(|role| !(is_strain || is_stress) || matches!(role, Role::Length | Role::PlasticStrain | Role::Extreme));
+        let role = role.filter(|role| *role != Role::Length || !words.have(STRAIN) || any_unit.is_some());
+        let quantity = match (is_strain, is_stress) {
+            _ if role.is_some() || [OTHER, EXTREME, PLASTIC, YIELD].into_iter().any(|meaning| words.have(meaning)) => None,
+            (true, false) => Some(Quantity::Strain(index)),
+            (false, true) => Some(Quantity::Stress(index)),
+            _ => (words.have(FORCE) || (letter == "f" && is_in(Quantity::Force))).then_some(Quantity::Force),
+        };
         Self {
             text: [&[cell], &below[..]].concat().join(" "),
             name: name.trim().to_lowercase(),
             quantity,
             unit,
-            rank: 1 + u8::from(has(TRUE)) - u8::from(has(ENGINEERING)),
-            is_tensor_shear: index >= 3 && component.is_some() && !is_angle && !has(SHEAR),
+            rank: 1 + u8::from(words.have(TRUE)) - u8::from(words.have(ENGINEERING)),
+            is_tensor_shear: index >= 3 && component.is_some() && !is_angle && !words.have(SHEAR),
             is_misspelt: quantity.is_none() && matches!(rest[..], ["e" | "s", digits] if digits.parse::<u8>().is_ok()),
+            role,
+            any_unit,
+            is_crosshead: words.have(CROSSHEAD) && !words.have("extensometer extensometre"),
+            is_compressive: words.have(COMPRESSIVE),
         }
+    }
+
+    /// Whether the name tells what the column holds.
+    pub(super) fn is_known(&self) -> bool {
+        self.quantity.is_some() || matches!(self.role, Some(Role::Length | Role::PlasticStrain | Role::Extreme))
     }
 
     /// Whether a user would call it that, with or without its unit.
     pub(super) fn is_named(&self, name: &str) -> bool {
         let name = name.trim().to_lowercase();
-        !name.is_empty() && (self.name == name || self.text.to_lowercase() == name)
+        !name.is_empty() && (self.name == narrow(&name) || self.text.to_lowercase() == name)
     }
 }

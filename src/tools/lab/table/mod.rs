@@ -1,13 +1,19 @@
 //! Tables of numbers as laboratories save them. It finds the header, the separator and the decimal mark, and leaves
 //! the meaning of the columns to its callers.
 
+mod body;
 mod builder;
 mod heading;
 mod number;
 mod text;
+mod unit;
+mod words;
 mod workbook;
 
-pub use heading::{Heading, Quantity, Unit};
+pub use heading::Heading;
+pub(crate) use heading::Role;
+pub(crate) use unit::{AnyUnit, TemperatureUnit, TimeUnit};
+pub use unit::{Quantity, Unit};
 pub use number::Decimal;
 
 use crate::tools::files;
@@ -52,6 +58,16 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// The line of each row.
     lines: Vec<usize>,
+    /// The lines at which the header is repeated, or a title stands between the rows.
+    pub(crate) breaks: Vec<Break>,
+}
+
+/// Text between two blocks of rows.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Break {
+    pub line: usize,
+    /// Whether it names another specimen.
+    pub names_specimen: bool,
 }
 
 /// The rows in which each of some columns has a number.
@@ -73,10 +89,7 @@ impl Table {
     /// [`Self::read`] from memory. `origin` names the file in errors.
     pub fn from_bytes(bytes: &[u8], origin: &str, hints: &Hints) -> Result<Self> {
         let table = match bytes {
-            [b'P', b'K', 3, 4, ..] => workbook::read(bytes, hints),
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                Err(anyhow::anyhow!("it is an old or protected workbook; save it as .xlsx or .csv"))
-            }
+            [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => workbook::read(bytes, hints),
             [0x1f, 0x8b, ..] => Err(anyhow::anyhow!("it is compressed; unpack it first")),
             _ => text::read(bytes, hints),
         };
@@ -110,15 +123,46 @@ impl Table {
         }
     }
 
+    /// The columns with such a heading that are not empty.
+    pub(crate) fn all(&self, is_wanted: impl Fn(&Heading) -> bool) -> Vec<usize> {
+        let is_filled = |column: &Column| column.problem.is_some() || column.values.iter().any(|value| !value.is_nan());
+        (0..self.columns.len()).filter(|&at| is_wanted(&self.columns[at].heading) && is_filled(&self.columns[at])).collect()
+    }
+
+    /// The columns that hold a quantity. Those marked as true values go before others, and a gauge before the crosshead.
+    pub(crate) fn candidates(&self, quantity: Quantity) -> Vec<usize> {
+        let mut found = self.all(|heading| heading.quantity == Some(quantity));
+        let merit = |index: &usize| (!self.columns[*index].heading.is_crosshead, self.columns[*index].heading.rank);
+        let best = found.iter().map(merit).max();
+        found.retain(|index| Some(merit(index)) == best);
+        found
+    }
+
+    /// The table with only these columns under their names. The others keep their numbers.
+    pub(crate) fn with_only(&self, kept: std::ops::Range<usize>) -> Self {
+        let blank = Column { heading: Heading::default(), values: Vec::new(), problem: None };
+        let column = |(at, column): (usize, &Column)| if kept.contains(&at) { column.clone() } else { blank.clone() };
+        let (origin, format, lines, breaks) = (self.origin.clone(), self.format.clone(), self.lines.clone(), self.breaks.clone());
+        Self { origin, format, lines, breaks, header_line: self.header_line, columns: self.columns.iter().enumerate().map(column).collect() }
+    }
+
+    /// A column's numbers on these lines, which rise. NaN where there is none.
+    pub(crate) fn values_on<'a>(&'a self, column: usize, lines: &'a [usize]) -> impl Iterator<Item = f64> + 'a {
+        let mut rows = self.lines.iter().zip(&self.columns[column].values);
+        lines.iter().map(move |wanted| rows.find(|(line, _)| *line == wanted).map_or(f64::NAN, |(_, value)| *value))
+    }
+
+    /// The line of the first row that has no number in one of these columns, and is not text below the last numbers.
+    pub(crate) fn first_gap(&self, columns: &[usize]) -> Option<usize> {
+        let has_number = |row: usize| self.columns.iter().any(|column| column.values.get(row).is_some_and(|value| !value.is_nan()));
+        let is_text = |row: usize| self.columns.iter().any(|column| column.problem.as_ref().is_some_and(|(first, _)| *first <= row));
+        let last = (0..self.lines.len()).rposition(|row| has_number(row) || !is_text(row))?;
+        (0..=last).find(|&row| columns.iter().any(|&at| self.columns[at].values[row].is_nan())).map(|row| self.lines[row])
+    }
+
     /// The one column that holds a quantity, if any. Columns marked as true values go before others.
     pub fn find(&self, quantity: Quantity, flag: &str) -> Result<Option<usize>> {
-        let holds = |index: &usize| self.columns[*index].heading.quantity == Some(quantity);
-        let has_numbers = |index: &usize| {
-            self.columns[*index].problem.is_some() || self.columns[*index].values.iter().any(|v| !v.is_nan())
-        };
-        let mut found: Vec<_> = (0..self.columns.len()).filter(holds).filter(has_numbers).collect();
-        let best = found.iter().map(|&index| self.columns[index].heading.rank).max();
-        found.retain(|&index| Some(self.columns[index].heading.rank) == best);
+        let mut found = self.candidates(quantity);
         if let [first, second, ..] = found[..] {
             let [first, second] = [first, second].map(|index| &self.columns[index].heading.text);
             bail!("{}: both {first:?} and {second:?} could be the {quantity}. Choose one with {flag}", self.header());
@@ -130,7 +174,7 @@ impl Table {
     pub fn select(&self, indices: &[usize]) -> Result<Selection> {
         let columns: Vec<_> = indices.iter().map(|&index| &self.columns[index]).collect();
         let complete: Vec<_> =
-            (0..self.lines.len()).filter(|&row| columns.iter().all(|c| !c.values[row].is_nan())).collect();
+            (0..self.lines.len()).filter(|&row| columns.iter().all(|c| c.values.get(row).is_some_and(|v| !v.is_nan()))).collect();
         let last = complete.last().copied().unwrap_or(usize::MAX);
         let problems = columns.iter().filter_map(|column| Some((column.problem.as_ref()?, &column.heading.text)));
         if let Some(((row, problem), name)) = problems.filter(|((row, _), _)| *row < last).min() {

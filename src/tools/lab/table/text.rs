@@ -1,7 +1,7 @@
 //! Delimited text: which separator, and the cells of each line.
 
 use super::builder::Builder;
-use super::{Hints, Table, Unit, number};
+use super::{AnyUnit, Hints, Table, number};
 use crate::tools::files;
 use anyhow::Result;
 
@@ -65,7 +65,7 @@ fn split_at_spaces(line: &str, quoted: &mut Quoted) -> Vec<String> {
     } else if !has_numbers && line.trim().contains("  ") {
         return line.split("  ").map(str::trim).filter(|cell| !cell.is_empty()).map(String::from).collect();
     }
-    let is_unit = |word: &str| word.starts_with(['(', '[']) || Unit::parse(word).is_some();
+    let is_unit = |word: &str| word.starts_with(['(', '[']) || AnyUnit::parse(word).is_some();
     let is_names = !has_numbers && !line.split_whitespace().next().is_some_and(is_unit);
     let mut cells: Vec<String> = Vec::new();
     for word in line.split_whitespace() {

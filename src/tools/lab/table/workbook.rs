@@ -1,28 +1,28 @@
-//! Excel workbooks, streamed cell by cell so that a far-off cell costs no memory.
+//! Excel workbooks. An `.xlsx` is streamed cell by cell, so that a far-off cell costs no memory.
 
 use super::builder::{Builder, MOST_COLUMNS};
-use super::{Hints, Table};
+use super::{Column, Hints, LARGEST_FILE, Table};
 use anyhow::{Context, Result, anyhow, bail};
-use calamine::{Data, Reader, Xlsx};
-use std::io::Cursor;
+use calamine::{Data, Reader, Xls, Xlsx};
+use std::io::{Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
-
-fn read_sheet(workbook: &mut Workbook, name: &str, hints: &Hints) -> Result<Table> {
-    let (mut builder, mut cells) = (Builder::new(hints), workbook.worksheet_cells_reader(name)?);
-    let (mut line, mut row) = (0, Vec::<String>::new());
-    while let Some(cell) = cells.next_cell()? {
-        let (cell_line, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
-        if cell_line != line {
+/// From cells, row by row, with their positions from zero.
+fn table(name: &str, hints: &Hints, cells: impl Iterator<Item = Result<([usize; 2], Data)>>) -> Result<Table> {
+    let (mut builder, mut line, mut row) = (Builder::new(hints), 0, Vec::<String>::new());
+    for cell in cells {
+        let ([cell_row, column], value) = cell?;
+        if cell_row + 1 != line {
             builder.push(line, row.iter().map(String::as_str))?;
-            (line, row) = (cell_line, Vec::new());
+            (line, row) = (cell_row + 1, Vec::new());
         }
         if column < MOST_COLUMNS {
             row.resize(row.len().max(column + 1), String::new());
-            row[column] = match Data::from(cell.get_value().clone()) {
+            row[column] = match value {
                 // With an exponent, no decimal point can be taken for a thousands separator.
                 Data::Float(value) if value.fract() != 0.0 => format!("{value:.16e}"),
+                // Many cells may share one long string.
+                Data::String(text) => text.chars().take(256).collect(),
                 other => other.to_string(),
             };
         }
@@ -31,34 +31,68 @@ fn read_sheet(workbook: &mut Workbook, name: &str, hints: &Hints) -> Result<Tabl
     builder.finish(format!("workbook, sheet {name:?}"))
 }
 
-fn read_workbook(bytes: &[u8], hints: &Hints) -> Result<Table> {
-    let mut workbook: Workbook =
-        Xlsx::new(Cursor::new(bytes)).context("it is not a readable .xlsx workbook; save it again as .xlsx or .csv")?;
-    let names = workbook.sheet_names();
+/// The sheet that the user has named, or the only one that holds a test.
+fn choose(names: &[String], hints: &Hints, mut read: impl FnMut(&str) -> Result<Table>) -> Result<Table> {
     if let Some(wanted) = &hints.sheet {
         let name = names.iter().find(|name| name.eq_ignore_ascii_case(wanted));
-        return read_sheet(
-            &mut workbook,
-            name.ok_or_else(|| anyhow!("it has no sheet {wanted:?}. Give --sheet one of {names:?}"))?,
-            hints,
-        );
+        return read(name.ok_or_else(|| anyhow!("it has no sheet {wanted:?}. Give --sheet one of {names:?}"))?);
+    } else if let [only] = names {
+        return read(only);
     }
-    let mut tables: Vec<Result<Table>> = names.iter().map(|name| read_sheet(&mut workbook, name, hints)).collect();
-    let is_named = |column: &super::Column| {
-        column.heading.quantity.is_some() || hints.names.iter().any(|name| column.heading.is_named(name))
-    };
-    let holds_test = |index: &usize| {
-        tables[*index].as_ref().is_ok_and(|table| table.lines.len() > 1 && table.columns.iter().any(is_named))
-    };
-    match (0..tables.len()).filter(holds_test).collect::<Vec<_>>()[..] {
-        [index] => tables.swap_remove(index),
-        [] if tables.len() == 1 => tables.swap_remove(0),
+    let is_named = |column: &Column| column.heading.is_known() || hints.names.iter().any(|name| column.heading.is_named(name));
+    let mut tables: Vec<Table> = names.iter().filter_map(|name| read(name).ok()).collect();
+    tables.retain(|table| table.lines.len() > 1 && table.columns.iter().any(is_named));
+    // A sheet of results has a few rows.
+    let longest = tables.iter().map(|table| table.lines.len()).max().unwrap_or(0);
+    tables.retain(|table| table.lines.len() >= longest.min(20));
+    match (tables.pop(), tables.is_empty()) {
+        (Some(table), true) => Ok(table),
         _ => bail!("it is not clear which sheet holds the test. Give --sheet one of {names:?}"),
     }
 }
 
+/// Refuses an archive that unpacks to more than the limit, whatever its index claims.
+fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).context(UNREADABLE)?;
+    let mut left = LARGEST_FILE;
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).context(UNREADABLE)?;
+        let size = if part.size() > left { part.size() } else { std::io::copy(&mut part.take(left + 1), &mut std::io::sink()).context(UNREADABLE)? };
+        let Some(rest) = left.checked_sub(size) else {
+            bail!("it unpacks to more than the limit of {} MiB; export fewer rows or columns", LARGEST_FILE >> 20);
+        };
+        left = rest;
+    }
+    Ok(())
+}
+
+const UNREADABLE: &str = "it is not a readable workbook, or has a password; save it again as .xlsx or .csv";
+
+fn read_xlsx(bytes: &[u8], hints: &Hints) -> Result<Table> {
+    check_unpacked_size(bytes)?;
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).context(UNREADABLE)?;
+    choose(&workbook.sheet_names(), hints, |name| {
+        let mut reader = workbook.worksheet_cells_reader(name)?;
+        let cells = std::iter::from_fn(|| reader.next_cell().transpose()).map(|cell| {
+            let (cell, index) = (cell?, |index: u32| index as usize);
+            Ok((<[u32; 2]>::from(cell.get_position()).map(index), cell.get_value().clone().into()))
+        });
+        table(name, hints, cells)
+    })
+}
+
+fn read_xls(bytes: &[u8], hints: &Hints) -> Result<Table> {
+    let mut workbook = Xls::new(Cursor::new(bytes)).context(UNREADABLE)?;
+    choose(&workbook.sheet_names(), hints, |name| {
+        let range = workbook.worksheet_range(name)?;
+        let (top, left) = range.start().unwrap_or_default();
+        let cells = range.used_cells().map(|(row, column, value)| Ok(([top as usize + row, left as usize + column], value.clone())));
+        table(name, hints, cells)
+    })
+}
+
 pub(super) fn read(bytes: &[u8], hints: &Hints) -> Result<Table> {
     // The workbook parser indexes by what the file claims.
-    catch_unwind(AssertUnwindSafe(|| read_workbook(bytes, hints)))
-        .unwrap_or_else(|_| bail!("the workbook is damaged; save it again"))
+    let read = if bytes.starts_with(b"PK") { read_xlsx } else { read_xls };
+    catch_unwind(AssertUnwindSafe(|| read(bytes, hints))).unwrap_or_else(|_| bail!("the workbook is damaged; save it again"))
 }

@@ -1,8 +1,10 @@
 //! Learning a network from a known law.
 
 pub mod hardening;
+mod hot;
 pub mod increment;
 pub mod teacher;
+mod viscoplastic;
 
 use crate::material::Material;
 use crate::model::Coverage;

@@ -1,5 +1,6 @@
 //! Classical materials from TOML files.
 
+use super::viscoplastic;
 use crate::material::Material;
 use crate::material::reference::Definition;
 use crate::tools::files;
@@ -14,17 +15,24 @@ pub const BUILT_IN: [(&str, &str); 4] = [
     ("yield-plateau", include_str!("../../../../training/materials/yield-plateau.toml")),
 ];
 
+/// The built-in material that depends on time and temperature.
+const HOT: (&str, &str) = ("grade91", include_str!("../../../../training/materials/grade91.toml"));
+
 /// A built-in material, or the one in a TOML file.
 pub fn open(name_or_file: &str) -> Result<Material> {
-    let text = match BUILT_IN.iter().find(|(name, _)| name.eq_ignore_ascii_case(name_or_file)) {
+    let text = match BUILT_IN.iter().chain([&HOT]).find(|(name, _)| name.eq_ignore_ascii_case(name_or_file)) {
         Some((_, text)) => (*text).to_owned(),
         None => {
-            let names = BUILT_IN.map(|(name, _)| name).join(", ");
+            let names = BUILT_IN.map(|(name, _)| name).join(", ") + ", " + HOT.0;
             let bytes = files::read(Path::new(name_or_file), 1 << 20)
                 .with_context(|| format!("the material is neither built in ({names}) nor a readable file"))?;
             files::decode(&bytes).0
         }
     };
-    let definition: Definition = toml::from_str(&text).map_err(|error| anyhow!("{name_or_file}: {error}"))?;
-    definition.material().map_err(|cause| anyhow!("{name_or_file}: {cause}"))
+    let unreadable = |error| anyhow!("{name_or_file}: {error}");
+    let material = match viscoplastic::Definition::is_meant(&text.parse().map_err(unreadable)?) {
+        true => toml::from_str::<viscoplastic::Definition>(&text).map_err(unreadable)?.material(),
+        false => toml::from_str::<Definition>(&text).map_err(unreadable)?.material(),
+    };
+    material.map_err(|cause| anyhow!("{name_or_file}: {cause}"))
 }

@@ -1,102 +1,86 @@
-//! Networks fitted from different random starts. Where noisy tests leave them free they disagree, and their mean is
-//! better than any one. A solver gets a single network that imitates that mean.
+//! The law, and networks around it from different random starts. Where noisy tests leave the networks free they
+//! disagree, and their mean is better than any one.
 
-use crate::algebra::Deviator;
+use super::family::{Family, Network};
+use super::history::History;
+use super::knob;
+use super::lesson::Lesson;
+use crate::material::hardening::{BLOCK, Blueprint};
 use crate::tools::learning::solve::histories::random;
-use crate::tools::learning::solve::{Problem, Series, Space};
-use rand::Rng;
-use rand::rngs::StdRng;
-use rand::seq::IndexedRandom;
+use crate::tools::learning::solve::{Inputs, Objective, Scales};
 use rayon::prelude::*;
 
-/// The imitation sees this many made-up histories.
-const HISTORIES: usize = 18;
-/// They have no noise, so it is held this much less firmly than the members were.
-const SLACK: f64 = 0.25;
+/// A term stays if the law's cost is this much higher without it.
+const WORTH_A_TERM: f64 = 1.01;
+/// Before any fit, the tests are taken to scatter this much.
+const FIRST_SCATTER: f64 = 0.05;
 
-/// Up to eight networks in one space.
+/// Models of one family.
 #[derive(Clone)]
 pub(super) struct Committee {
-    pub space: Space,
-    anchors: Vec<Vec<f64>>,
+    pub family: Family,
     pub members: Vec<Vec<f64>>,
-    /// By what share tension is stronger, and compression weaker, than their mean. A von Mises material cannot show
-    /// that, and a network that sees it learns to guess the sign from the history.
-    asymmetry: f64,
+    /// The scatter that their penalties assume.
+    pub scatter: f64,
 }
 
 impl Committee {
-    /// Each member is held to its own start.
-    pub fn new(space: Space, starts: Vec<Vec<f64>>) -> Self {
-        Self { space, anchors: starts.clone(), members: starts, asymmetry: 0.0 }
+    /// The law alone, from its priors.
+    pub fn law(family: Family, histories: &[History]) -> Self {
+        Self { members: vec![vec![0.0; family.constants()]], family, scatter: FIRST_SCATTER }.refitted(histories, 10, 25)
     }
 
-    /// The tests without the asymmetry.
-    fn symmetric(&self, tests: &[Series]) -> Vec<Series> {
-        let mut tests = tests.to_vec();
-        for row in tests.iter_mut().flat_map(|test| &mut test.rows) {
-            row.stress.0[0] -= self.asymmetry * row.stress.0[0].abs();
-        }
-        tests
+    fn lesson<'a>(&'a self, histories: &'a [History]) -> Lesson<'a> {
+        Lesson { family: &self.family, histories, anchor: &[], tether: 0.0, scatter: self.scatter }
     }
 
-    /// Fits each member further. Several members then estimate the asymmetry anew, from what they miss.
-    pub fn learn(&mut self, tests: &[Series], penalty: f64, iterations: usize, tolerance: f64) {
-        let series = &self.symmetric(tests);
-        self.members.par_iter_mut().zip(&self.anchors).for_each(|(theta, anchor)| {
-            let problem = Problem { space: &self.space, series, anchor, penalty };
-            *theta = problem.minimise(std::mem::take(theta), iterations, tolerance);
-        });
-        if self.members.len() > 1 {
-            let rows =
-                tests.iter().flat_map(|test| test.rows.iter().zip(test.mean_stresses(&self.space, &self.members)));
-            // A least-squares slope, whose denominator the weights make one for each test.
-            let sum: f64 =
-                rows.map(|(row, fitted)| row.weight.powi(2) * (row.stress - fitted).0[0] * fitted.0[0].abs()).sum();
-            self.asymmetry = if sum.is_finite() { sum / tests.len() as f64 } else { 0.0 };
-        }
+    /// A law, fitted further.
+    pub fn refitted(self, histories: &[History], rounds: usize, iterations: usize) -> Self {
+        let mut lesson = self.lesson(histories);
+        let members = vec![lesson.learn(self.members[0].clone(), rounds, iterations)];
+        Self { members, scatter: lesson.scatter, ..self }
     }
 
-    /// The mean squared error of the members' mean stress.
-    pub fn misfit(&self, series: &[Series]) -> f64 {
-        let misfit = |test: &Series| test.error(&test.mean_stresses(&self.space, &self.members)).powi(2);
-        series.iter().map(misfit).sum::<f64>() / series.len() as f64
+    /// A law without the terms that buy nothing.
+    pub fn pruned(self, histories: &[History]) -> Self {
+        let cost = |law: &Self| law.lesson(histories).cost(&law.members[0]);
+        (0..self.family.switches.len()).fold(self, |law, term| {
+            if !law.family.switches[term] {
+                return law;
+            }
+            let mut without = law.clone();
+            without.family.switches[term] = false;
+            without.members[0] = without.lesson(histories).descend(law.members[0].clone(), 12, 3e-3);
+            if cost(&without) < knob("prune", WORTH_A_TERM) * cost(&law) { without } else { law }
+        })
     }
 
-    /// One network for the whole committee, which was fitted to `tests` with `penalty`.
-    pub fn imitate(&self, tests: &[Series], penalty: f64, seed: u64) -> Vec<f64> {
-        if let [only] = &self.members[..] {
-            return only.clone();
-        }
-        let label = |index: usize| {
-            let strains = spliced(tests, tests[index % tests.len()].length(), &mut random(seed, "imitation", index));
-            let channels = tests.iter().map(|test| test.channels).fold(1, usize::max);
-            Series::labelled(&strains, channels, &self.space, &self.members)
+    /// That many networks around a law.
+    pub fn networks(&self, histories: &[History], inputs: Inputs, is_free: bool, count: usize, seed: u64) -> Self {
+        let law = self.family.blueprint(&self.members[0]);
+        let mut scales = Scales::new(law.elasticity.youngs_modulus, law.yield_stress, &law.parameters, self.family.reach[1]);
+        scales.input[6] *= knob("qs", 1.0);
+        let family = Family { network: Some(Network { inputs, scales, is_free }), ..self.family.clone() };
+        let member = |member: usize| {
+            let mut neurons = Scales::draw(inputs, BLOCK, &mut random(seed, "weights", member));
+            neurons.iter_mut().for_each(|w| *w *= knob("hs", 1.0));
+            let anchor = [self.members[0].clone(), neurons].concat();
+            let mut lesson = Lesson { family: &family, anchor: &anchor, tether: knob("tether", 0.0), ..self.lesson(histories) };
+            let theta = if is_free { lesson.learn(anchor.clone(), knob("rounds", 12.0) as usize, 10) } else { lesson.learn(anchor.clone(), 3, 10) };
+            (theta, lesson.scatter)
         };
-        let made_up = (0..HISTORIES).map(label).filter(|series| series.rows.iter().all(|row| row.weight.is_finite()));
-        let series: Vec<Series> = made_up.chain(self.symmetric(tests)).collect();
-        let problem =
-            Problem { space: &self.space, series: &series, anchor: &self.anchors[0], penalty: SLACK * penalty };
-        problem.minimise(self.members[0].clone(), 40, 3e-3)
+        let (members, scatters): (Vec<_>, Vec<_>) = (0..count).into_par_iter().map(member).unzip();
+        Self { family, members, scatter: scatters.iter().sum::<f64>() / count as f64 }
+    }
+
+    pub fn blueprints(&self) -> Vec<Blueprint> {
+        self.members.iter().map(|theta| self.family.blueprint(theta)).collect()
     }
 }
 
-/// A strain path of that length and within the tests' range, made of runs of their steps in either sense.
-fn spliced(tests: &[Series], length: f64, rng: &mut StdRng) -> Vec<Deviator> {
-    let range = tests.iter().map(Series::largest_strain).fold(0.0, f64::max);
-    let (mut path, mut here, mut covered) = (vec![Deviator::zero()], Deviator::zero(), 0.0);
-    while covered < length {
-        let rows = &tests.choose(rng).expect("there is a test").rows;
-        let mut sense = if rng.random() { 1.0 } else { -1.0 };
-        let run = rng.random_range(1..=1 + rows.len() / 8);
-        for pair in rows.windows(2).skip(rng.random_range(0..rows.len() - 1)).take(run) {
-            let step = pair[1].strain - pair[0].strain;
-            if here.plus(sense, step).norm() > range {
-                sense = -sense;
-            }
-            (here, covered) = (here.plus(sense, step), covered + step.norm());
-            path.push(here);
-        }
-    }
-    path
+/// The root mean square error of the models' mean stress.
+pub(super) fn error(models: &[Blueprint], histories: &[History]) -> f64 {
+    let squared = |history: &History| history.series.error(&history.replay().mean_stresses(models)).powi(2);
+    let error = (histories.iter().map(squared).sum::<f64>() / histories.len() as f64).sqrt();
+    if error.is_nan() { f64::INFINITY } else { error }
 }

@@ -1,35 +1,23 @@
 //! The parts that cross-validation fits, and those that it leaves out.
 
-use crate::tools::learning::solve::Series;
+use super::history::History;
 
-const FOLDS: usize = 3;
+pub(super) const FOLDS: usize = 3;
 
 pub(super) struct Fold {
-    pub training: Vec<Series>,
-    pub validation: Vec<Series>,
+    pub training: Vec<History>,
+    pub validation: Vec<History>,
 }
 
-/// The series with weights only where `keeps` the share of its strain path, scaled to a relative error again.
-fn stretch(series: &Series, keeps: impl Fn(f64) -> bool) -> Series {
-    let (total, mut part) = (series.length(), series.clone());
-    for (row, path) in part.rows.iter_mut().zip(series.path()) {
-        row.weight *= f64::from(keeps(path / total));
-    }
-    part.rows.truncate(1 + part.rows.iter().rposition(|row| row.weight > 0.0).unwrap_or(0));
-    let size = part.rows.iter().map(|row| (row.stress * row.weight).squared()).sum::<f64>().sqrt().max(1e-12);
-    part.rows.iter_mut().for_each(|row| row.weight /= size);
-    part
-}
-
-/// Leaves out whole tests if there are three or more, and otherwise stretches of each. No test goes on beyond a strain
-/// path of `longest`.
-pub(super) fn folds(series: &[Series], longest: f64) -> Vec<Fold> {
-    let series: Vec<Series> = series.iter().map(|test| stretch(test, |at| at <= longest / test.length())).collect();
+/// Leaves out whole tests if there are three or more, and otherwise stretches of each.
+pub(super) fn folds(histories: &[History]) -> Vec<Fold> {
+    // Tests that are given in threes, such as three temperatures at each rate, must not share a fold.
+    let fold_of = |part: usize| if histories.len() >= FOLDS { (part + part / FOLDS) % FOLDS } else { part % FOLDS };
     let side = |fold: usize, is_left_out: bool| {
-        let is_taken = |part: usize| (part % FOLDS == fold) == is_left_out;
-        match series.len() {
-            FOLDS.. => (0..series.len()).filter(|&test| is_taken(test)).map(|test| series[test].clone()).collect(),
-            _ => series.iter().map(|test| stretch(test, |at| is_taken((at * 8.999) as usize))).collect(),
+        let is_taken = |part: usize| (fold_of(part) == fold) == is_left_out;
+        match histories.len() {
+            FOLDS.. => (0..histories.len()).filter(|&test| is_taken(test)).map(|test| histories[test].clone()).collect(),
+            _ => histories.iter().map(|test| test.stretch(|at| is_taken((at * 8.999) as usize))).collect(),
         }
     };
     (0..FOLDS).map(|fold| Fold { training: side(fold, false), validation: side(fold, true) }).collect()

@@ -1,20 +1,30 @@
-//! Learning a material from coupon tests: a Voce-Chaboche law first, then a network that is held close to it.
+//! Learning a material from coupon tests: a law that is held to priors, then a network that is held close to the law.
 
 mod baseline;
+mod checks;
 mod committee;
+mod evidence;
+mod family;
 mod folds;
+mod history;
+mod imitation;
+mod knots;
+mod lesson;
 mod outcome;
-mod selection;
+mod search;
+mod study;
+mod voce_chaboche;
 
-pub use baseline::VoceChaboche;
+pub(crate) use evidence::Evidence;
 pub use outcome::{Outcome, Prediction, TestResult, file_name};
+pub use study::Study;
+pub use voce_chaboche::VoceChaboche;
 
-use crate::algebra::Deviator;
-use crate::material::{Elasticity, Material};
+use crate::material::Material;
 use crate::model::Coverage;
-use crate::tools::lab::coupon::Coupon;
-use crate::tools::learning::solve::{self, Inputs, Series};
-use anyhow::{Result, bail};
+use crate::tools::lab::coupon::{Coupon, Test};
+use crate::tools::learning::solve::Inputs;
+use anyhow::Result;
 
 /// What a user can pin.
 #[derive(Clone, Copy, Debug, clap::Args)]
@@ -40,19 +50,35 @@ impl Default for Choices {
     }
 }
 
+/// What a model may depend on.
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+#[command(about = None, long_about = None)]
+#[non_exhaustive]
+pub struct Physics {
+    /// Learn how the stress depends on the strain rate, and how it relaxes and creeps
+    #[arg(long)]
+    pub rate_dependent: bool,
+    /// Learn how it depends on the temperature
+    #[arg(long)]
+    pub temperature_dependent: bool,
+    /// Plain von Mises plasticity: no asymmetry, stagnation, falling modulus or fade
+    #[arg(long)]
+    pub von_mises: bool,
+}
+
 /// Both models of a fit.
 pub struct Fit {
-    /// The hardening network.
+    /// The hardening network, or its law alone if the network did not earn its place.
     pub network: Material,
-    /// The Voce-Chaboche law that it started from, as a network without neurons.
+    /// The best Voce-Chaboche law, as a network without neurons.
     pub baseline: Material,
     /// That law's constants.
     pub constants: VoceChaboche,
-    /// The inputs that cross-validation chose.
+    /// The network's inputs.
     pub inputs: Inputs,
-    /// The penalty that it chose.
+    /// The penalty on its weights.
     pub penalty: f64,
-    /// The error on the parts that it left out.
+    /// The error on the parts that cross-validation left out.
     pub validation_error: f64,
     /// What the tests cover.
     pub seen: Coverage,
@@ -60,85 +86,16 @@ pub struct Fit {
     pub warnings: Vec<String>,
 }
 
-/// Whether a test's stress ever leaves the line of its first direction.
-fn is_non_proportional(test: &Coupon) -> bool {
-    let largest = test.samples.iter().map(|sample| sample.stress).max_by(|a, b| a.squared().total_cmp(&b.squared()));
-    let Deviator([x, y]) = largest.unwrap_or(Deviator::zero());
-    test.samples.iter().any(|sample| (sample.stress.0[0] * y - sample.stress.0[1] * x).abs() > 0.2 * (x * x + y * y))
-}
-
-fn warnings(tests: &[Coupon]) -> Vec<String> {
-    let reverses = |test: &Coupon| {
-        (0..2).any(|k| {
-            [-1.0, 1.0].iter().all(|sign| test.samples.iter().any(|s| sign * s.stress.0[k] > 0.3 * test.peak()))
-        })
-    };
-    let cases = [
-        (
-            !tests.iter().any(reverses),
-            "No test reverses the load, so the data cannot determine how hardening divides into kinematic and isotropic \
-             parts. The response to reversed or cyclic load is an assumption: add a cyclic test.",
-        ),
-        (
-            tests.len() == 1,
-            "A single test cannot determine how hardening depends on the amplitude or the mean stress, nor the scatter \
-             between coupons.",
-        ),
-        (
-            !tests.iter().any(is_non_proportional),
-            "Every test is proportional, so multiaxial behaviour rests on von Mises: extra hardening and ratcheting under \
-             non-proportional load are not determined.",
-        ),
-    ];
-    cases.into_iter().filter(|(applies, _)| *applies).map(|(_, warning)| warning.into()).collect()
-}
-
-fn check(tests: &[Coupon], choices: Choices) -> Result<()> {
-    let Some(first) = tests.first() else { bail!("there is no test to fit; give at least one") };
-    Elasticity::new(choices.youngs_modulus.unwrap_or(first.slope), choices.poissons_ratio)
-        .map_err(anyhow::Error::msg)?;
-    let modulus = choices.youngs_modulus.unwrap_or(first.slope);
-    if let Some(test) = tests.iter().find(|test| !(0.4..2.5).contains(&(test.slope / modulus))) {
-        let other = if choices.youngs_modulus.is_some() { "--youngs-modulus, which is in MPa," } else { &first.name };
-        bail!(
-            "{} has a modulus of {:.0} GPa, and {other} {:.1} GPa. Fit one material at a time, and check --strain-unit and --stress-unit",
-            test.name,
-            test.slope / 1e3,
-            modulus / 1e3
-        );
-    }
-    let peak = tests.iter().map(Coupon::peak).fold(0.0, f64::max);
-    if choices.yield_stress.is_some_and(|pinned| !(0.01 * peak..peak).contains(&pinned)) {
-        bail!("--yield-stress is in MPa, and must lie within the tests' stresses, which reach {peak:.0} MPa");
-    }
-    let yields =
-        |test: &Coupon| test.samples.iter().any(|s| (s.strain * test.slope - s.stress).norm() > 0.2 * test.peak());
-    if !tests.iter().any(yields) {
-        bail!("the tests stay elastic, and so show nothing of the hardening; add one that yields");
-    }
-    Ok(())
-}
-
-/// Fits both models, reporting to `progress`. Held-out tests have no way in here.
+/// Fits both models, reporting to `progress`. Held-out tests have no way in here. [`Study`] does more.
 pub fn fit(tests: &[Coupon], choices: Choices, progress: &(dyn Fn(&str) + Sync)) -> Result<Fit> {
-    check(tests, choices)?;
-    let series: Vec<Series> = tests.iter().map(Coupon::series).collect();
-    let baseline::Calibration { space: laws, theta: constants, error, start } =
-        baseline::calibrate(tests, &series, choices);
-    progress(&format!("Voce-Chaboche: error {:.3}%", 100.0 * error));
+    let tests: Vec<Test> = tests.iter().cloned().map(Test::from).collect();
+    Ok(study::learn(&tests.iter().collect::<Vec<_>>(), choices, Physics::default(), progress)?.0)
+}
 
-    let strain = series.iter().map(Series::largest_strain).fold(0.0, f64::max);
-    let search = selection::Search { laws: &laws, constants: &start, series: &series, strain, seed: choices.seed };
-    let chosen = search.run(tests.iter().any(is_non_proportional), progress);
-    let network = solve::with_longest_steps(&chosen.space, &chosen.theta, strain)?;
-    Ok(Fit {
-        seen: solve::coverage(&network, &series)?,
-        network,
-        baseline: solve::with_longest_steps(&laws, &constants, strain)?,
-        constants: VoceChaboche::new(&laws, &constants),
-        inputs: chosen.space.inputs,
-        penalty: chosen.penalty,
-        validation_error: chosen.validation_error,
-        warnings: warnings(tests),
-    })
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    static ALL: once_cell::sync::Lazy<Vec<(String, f64)>> = once_cell::sync::Lazy::new(|| {
+        let text = std::env::var("KNOBS").unwrap_or_default();
+        text.split_whitespace().map(|pair| pair.split_once('=').unwrap()).map(|(k, v)| (k.into(), v.parse().unwrap())).collect()
+    });
+    ALL.iter().rfind(|(key, _)| key == name).map_or(default, |pair| pair.1)
 }

@@ -1,13 +1,16 @@
 //! How both models of a fit do on each test, as a solver would run them.
 
+use super::history::{History, span};
 use super::{Fit, VoceChaboche};
 use crate::algebra::Deviator;
-use crate::material::Options;
+use crate::material::{Law, Material, Options};
 use crate::model::{Coverage, Model, Provenance};
 use crate::tools::driver::{Driver, Path};
-use crate::tools::lab::coupon::Coupon;
-use crate::tools::learning::solve::Inputs;
+use crate::tools::lab::coupon::{Coupon, Test};
+use crate::tools::learning::solve::{Inputs, explore};
 use anyhow::{Context, Result};
+
+pub(super) const NO_REVERSAL: &str = "No test reverses the load";
 
 /// One model on one test.
 pub struct Prediction {
@@ -22,13 +25,13 @@ pub struct Prediction {
 impl Prediction {
     /// Drives the model along the test's strains.
     pub fn new(driver: &Driver, test: &Coupon) -> Result<Self> {
-        let records = driver.run(&Path::of_coupon(test)).with_context(|| format!("cannot follow {}", test.name))?;
+        Self::along(driver, test, &test.series().into())
+    }
+
+    fn along(driver: &Driver, test: &Coupon, history: &History) -> Result<Self> {
+        let records = driver.run_in(&Path::of_coupon(test), &history.conditions).with_context(|| format!("cannot follow {}", test.name))?;
         let stresses: Vec<_> = records.iter().map(|record| record.stress.deviator()).collect();
-        Ok(Self {
-            error: test.series().error(&stresses),
-            stresses,
-            accumulated: records.last().map_or(0.0, |last| last.accumulated),
-        })
+        Ok(Self { error: history.series.error(&stresses), stresses, accumulated: records.last().map_or(0.0, |last| last.accumulated) })
     }
 }
 
@@ -69,34 +72,35 @@ pub struct Outcome {
 impl Outcome {
     /// Runs both models on every test. `command` and `seed` go into their records.
     pub fn new(fit: Fit, tests: Vec<Coupon>, held_out: Vec<Coupon>, command: &str, seed: u64) -> Result<Self> {
+        let all = tests.into_iter().map(|test| (test, false)).chain(held_out.into_iter().map(|test| (test, true)));
+        let tests: Vec<_> = all.map(|(coupon, is_held_out)| { let mut test = Test::from(coupon); test.is_held_out = is_held_out; test }).collect();
+        Self::of_tests(fit, &tests, command, seed)
+    }
+
+    pub(super) fn of_tests(fit: Fit, tests: &[Test], command: &str, seed: u64) -> Result<Self> {
         let Fit { network, baseline, constants, inputs, penalty, validation_error, seen, mut warnings } = fit;
-        let names: Vec<_> = tests
-            .iter()
-            .map(|test| format!("{} ({}, {} rows)", file_name(&test.name), test.kind(), test.samples.len()))
-            .collect();
+        let uses = [network.depends_on_time(), network.depends_on_temperature()];
+        let histories: Vec<_> = tests.iter().map(|test| History::new(test, uses)).collect();
+        let fitted = || tests.iter().zip(&histories).filter(|(test, _)| !test.is_held_out);
+        let name = |test: &Coupon| format!("{} ({}, {} rows)", file_name(&test.name), test.kind(), test.samples.len());
+        let names: Vec<_> = fitted().map(|(test, _)| name(&test.coupon)).collect();
         let driver = |material, what: &str, seen| {
-            let provenance = Provenance {
-                command: command.into(),
-                seed,
-                data: format!("{what} fitted to {}", names.join(", ")),
-                seen: Some(seen),
-            };
+            let provenance = Provenance { command: command.into(), seed, data: format!("{what} fitted to {}", names.join(", ")), seen: Some(seen) };
             Driver::new(Model { material, provenance }, Options::default())
         };
-        let baseline_seen =
-            crate::tools::learning::solve::coverage(&baseline, &tests.iter().map(Coupon::series).collect::<Vec<_>>())?;
-        let (network, baseline) =
-            (driver(network, "a network", seen), driver(baseline, "plain Voce-Chaboche", baseline_seen));
-        let all = tests.into_iter().map(|test| (test, false)).chain(held_out.into_iter().map(|test| (test, true)));
-        let result = |(test, is_held_out)| {
-            Ok(TestResult {
-                network: Prediction::new(&network, &test)?,
-                baseline: Prediction::new(&baseline, &test)?,
-                test,
-                is_held_out,
-            })
+        let baseline_seen = explore(&baseline, fitted().map(|(_, history)| history.replay()))?.0;
+        let what = if has_network(&network) { "a network" } else { "a law without a network" };
+        let (network, baseline) = (driver(network, what, seen), driver(baseline, "plain Voce-Chaboche", baseline_seen));
+        let result = |(Test { coupon, is_held_out, .. }, history): (&Test, &History)| {
+            let [network, baseline] = [&network, &baseline].map(|driver| Prediction::along(driver, coupon, history));
+            Ok(TestResult { network: network?, baseline: baseline?, test: coupon.clone(), is_held_out: *is_held_out })
         };
-        let results: Vec<TestResult> = all.map(result).collect::<Result<_>>()?;
+        let results: Vec<TestResult> = tests.iter().zip(&histories).map(result).collect::<Result<_>>()?;
+        let temperatures = |history: &History| span(history.conditions.iter().map(|step| step.temperature));
+        let [least, most] = span(fitted().flat_map(|(_, history)| temperatures(history)));
+        for (test, _) in tests.iter().zip(&histories).filter(|(_, history)| uses[1] && matches!(temperatures(history), [low, high] if low < least - 5.0 || high > most + 5.0)) {
+            warnings.push(format!("The held-out {} goes beyond the fitted {least:.0} to {most:.0} °C.", test.coupon.name));
+        }
         for TestResult { test, network, baseline, .. } in results.iter().filter(|result| result.is_held_out) {
             if network.error >= baseline.error {
                 let (ours, theirs) = (100.0 * network.error, 100.0 * baseline.error);
@@ -124,6 +128,14 @@ impl Outcome {
         (!results.is_empty()).then(|| [rms(|result| result.network.error), rms(|result| result.baseline.error)])
     }
 
+    /// The warning that goes before all else, if there is one, and the others.
+    pub(crate) fn caution_and_warnings(&self) -> (Option<&String>, &[String]) {
+        match self.warnings.split_first() {
+            Some((first, others)) if first.starts_with(NO_REVERSAL) => (Some(first), others),
+            _ => (None, &self.warnings),
+        }
+    }
+
     /// Which model to use, in a sentence.
     pub fn verdict(&self) -> String {
         match self.errors(true).map(|errors| errors.map(|error| 100.0 * error)) {
@@ -142,4 +154,9 @@ impl Outcome {
 /// A path's last part, which is all that a model file should tell of someone's folders.
 pub fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+/// Whether a material has neurons.
+pub(super) fn has_network(material: &Material) -> bool {
+    matches!(material.law(), Law::Hardening(network) if !network.parameters().hidden_bias.is_empty())
 }

@@ -1,4 +1,5 @@
 //! Plots, and the report of a fit.
 
 pub mod page;
+mod panels;
 pub mod plot;

@@ -1,151 +1,88 @@
-//! The report of a fit: one HTML page that needs no other file.
+//! The report of a fit: one HTML page that needs no other file. `page.html` is its template.
 
-use crate::tools::learning::from_tests::{Outcome, Prediction, TestResult, file_name};
-use crate::tools::learning::report::plot::{self, Curve, Panel};
+use super::panels;
+use super::plot::{self, Panel};
+use crate::material::Law;
+use crate::tools::learning::from_tests::{Evidence, Outcome, Study, TestResult, file_name};
 use crate::tools::setup::deck::{self, Host};
 use anyhow::Result;
+use serde_json::{Value, json};
 
-const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;max-width:62rem;margin:2rem auto;padding:0 1rem;color:#1c1c1c;\
-background:#fff;overflow-wrap:anywhere}table{border-collapse:collapse}td,th{padding:.25rem .8rem;text-align:left;\
-border-bottom:1px solid #ddd}.number{text-align:right;font-variant-numeric:tabular-nums;white-space:nowrap}\
-svg{max-width:100%;height:auto}pre{background:#f4f4f4;padding:.8rem;overflow:auto;max-height:18rem}\
-.verdict{font-size:1.15rem;border-left:4px solid #0072b2;padding:.4rem 1rem;background:#f2f8fc}\
-.held{background:#ffe9c7;padding:.1rem .5rem;border-radius:.3rem;font-size:.9rem;white-space:nowrap}\
-.notes{color:#555;font-size:.9rem}";
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+fn percent(share: f64) -> String {
+    format!("{:.2}%", 100.0 * share)
 }
 
-fn list(class: &str, items: &[String]) -> String {
-    format!(
-        "<ul class=\"{class}\">{}</ul>\n",
-        items.iter().map(|item| format!("<li>{}</li>", escape(item))).collect::<String>()
-    )
+/// Each panel by itself, so that they stack on a narrow screen.
+fn plots(panels: Vec<Panel>) -> Result<Vec<String>> {
+    panels.chunks(1).map(|panel| plot::svg(panel, 1)).collect()
 }
 
-fn role(is_held_out: bool) -> &'static str {
-    if is_held_out { "<span class=\"held\">held out</span>" } else { "fitted" }
+fn test(result: &TestResult, evidence: &Evidence, place: usize) -> Result<Value> {
+    let TestResult { test, is_held_out, network, baseline } = result;
+    let (channel, scale) = if test.channels[0] { (0, 1.0) } else { (1, 3.0_f64.sqrt()) };
+    let strains = || test.samples.iter().map(|sample| scale * sample.strain.0[channel]);
+    let range = format!("{} to {}", percent(strains().fold(0.0, f64::min)), percent(strains().fold(0.0, f64::max)));
+    Ok(json!({
+        "name": file_name(&test.name), "kind": test.kind(), "is_held_out": is_held_out, "notes": test.notes,
+        "cells": [percent(network.error), percent(baseline.error), range, format!("{:.3}", network.accumulated)],
+        "plots": plots(panels::of_test(result, evidence, place))?,
+    }))
 }
 
-/// The loops and the peak stress per cycle, for each channel of a test.
-fn panels(result: &TestResult) -> Vec<Panel> {
-    let (test, mut panels) = (&result.test, Vec::new());
-    for channel in (0..2).filter(|&channel| test.channels[channel]) {
-        let (name, scale) = if channel == 0 { ("axial", 1.0) } else { ("shear", 3.0_f64.sqrt()) };
-        let measured: Vec<f64> = test.samples.iter().map(|sample| sample.stress.0[channel] / scale).collect();
-        let predicted =
-            |prediction: &Prediction| prediction.stresses.iter().map(|stress| stress.0[channel] / scale).collect();
-        let series = [
-            ("test", 0, measured),
-            ("Voce-Chaboche", 2, predicted(&result.baseline)),
-            ("network", 1, predicted(&result.network)),
-        ];
-        let strains = || test.samples.iter().map(|sample| 100.0 * scale * sample.strain.0[channel]);
-        let loops = series
-            .iter()
-            .map(|(label, style, stresses)| Curve::new(label, *style, strains().zip(stresses.iter().copied())));
-        panels.push(Panel::new(
-            "Loops",
-            &format!("{name} strain (%)"),
-            &format!("{name} stress (MPa)"),
-            loops.collect(),
-        ));
+fn totals(outcome: &Outcome, evidence: &Evidence) -> Vec<Value> {
+    let validated = evidence.validation.map(|validation| [outcome.validation_error, validation.baseline]);
+    let all = [("All held out", outcome.errors(true)), ("Cross-validated", validated), ("All fitted", outcome.errors(false))];
+    all.into_iter().filter_map(|(name, errors)| Some(json!({ "name": name, "cells": errors?.map(percent) }))).collect()
+}
 
-        let mut ends: Vec<usize> = test.reversals(channel).into_iter().skip(1).step_by(2).collect();
-        ends.insert(0, 0);
-        ends.push(test.samples.len() - 1);
-        let peaks = series.iter().map(|(label, style, stresses)| {
-            let peak = |cycle: &[usize]| {
-                stresses[cycle[0]..=cycle[1]].iter().skip(1).fold(0.0_f64, |most, stress| most.max(stress.abs()))
-            };
-            Curve::new(label, *style, (1..).map(f64::from).zip(ends.windows(2).map(peak)))
-        });
-        panels.push(Panel::new(
-            "Peak stress per cycle",
-            "cycle",
-            &format!("largest |{name} stress| (MPa)"),
-            peaks.collect(),
-        ));
+fn facts(outcome: &Outcome, evidence: &Evidence) -> Vec<String> {
+    let material = &outcome.network.model().material;
+    let (elasticity, first) = (material.elasticity(), if material.needs_conditions() { " at the first test's rate and temperature" } else { "" });
+    let mut facts = vec![
+        format!("The 0.2% proof stress is {:.0} MPa{first}. The first trace of flow, at {:.0} MPa, is not what a data sheet calls the yield stress.", evidence.proof_stress, material.yield_stress()),
+        format!("E is {:.0} MPa, and ν is {}. The least hardening modulus on the tests is {:.0} MPa.", elasticity.youngs_modulus, elasticity.poissons_ratio, outcome.seen.least_hardening_modulus),
+    ];
+    if let Law::Hardening(network) = material.law() {
+        facts.extend(network.blueprint().terms.sentences());
     }
-    panels
+    facts.extend(evidence.validation.and_then(|validation| {
+        let (network, law) = (percent(validation.network?), percent(validation.law));
+        Some(format!("The cross-validated error is {network} with a network, and {law} for its law alone."))
+    }));
+    facts.push(if evidence.has_network { format!("The network sees {}.", outcome.inputs) } else { "The model has no network.".into() });
+    facts
 }
 
-fn error_table(outcome: &Outcome) -> String {
-    let numbers =
-        |values: &[String]| values.iter().map(|value| format!("<td class=\"number\">{value}</td>")).collect::<String>();
-    let percent = |share: f64| format!("{:.2}%", 100.0 * share);
-    let mut table = String::from("<table><tr><th>Test</th><th>Role</th>");
-    table.extend(
-        ["Network", "Voce-Chaboche", "Strain range", "p"].map(|name| format!("<th class=\"number\">{name}</th>")),
-    );
-    table += "</tr>\n";
-    for TestResult { test, is_held_out, network, baseline } in &outcome.results {
-        let (channel, scale) = if test.channels[0] { (0, 1.0) } else { (1, 3.0_f64.sqrt()) };
-        let strains = || test.samples.iter().map(|sample| scale * sample.strain.0[channel]);
-        let range = format!("{} to {}", percent(strains().fold(0.0, f64::min)), percent(strains().fold(0.0, f64::max)));
-        let cells =
-            numbers(&[percent(network.error), percent(baseline.error), range, format!("{:.3}", network.accumulated)]);
-        table +=
-            &format!("<tr><td>{}</td><td>{}</td>{cells}</tr>\n", escape(file_name(&test.name)), role(*is_held_out));
-    }
-    for held_out in [false, true] {
-        if let Some(errors) = outcome.errors(held_out) {
-            table += &format!(
-                "<tr><th>All</th><td>{}</td>{}<td></td><td></td></tr>\n",
-                role(held_out),
-                numbers(&errors.map(percent))
-            );
-        }
-    }
-    table + "</table>\n"
+fn page(outcome: &Outcome, evidence: &Evidence, name: &str) -> Result<String> {
+    let (model, mut order) = (outcome.network.model(), (0..outcome.results.len()).collect::<Vec<_>>());
+    order.sort_by_key(|&place| !outcome.results[place].is_held_out);
+    let gathered = order.iter().filter(|&&place| evidence.conduct[place].gathered[0].is_some()).map(|&place| {
+        let cells = evidence.conduct[place].gathered.map(|strain| strain.map_or("cannot carry the load".into(), percent));
+        json!({ "name": file_name(&outcome.results[place].test.name), "cells": cells })
+    });
+    let lines = |host| deck::lines(&model.material, name, host).unwrap_or_else(|error| error.to_string());
+    let mut decks = vec![("CalculiX", lines(Host::Calculix)), ("Abaqus", lines(Host::Abaqus))];
+    decks.extend((!model.material.needs_conditions()).then(|| ("Abaqus's built-in Voce-Chaboche", outcome.constants.abaqus_lines())));
+    let (caution, warnings) = outcome.caution_and_warnings();
+    let values = json!({
+        "name": name, "caution": caution, "verdict": evidence.verdict(outcome), "warnings": warnings, "decks": decks,
+        "tests": order.iter().map(|&place| test(&outcome.results[place], evidence, place)).collect::<Result<Vec<_>>>()?,
+        "totals": totals(outcome, evidence), "gathered": gathered.collect::<Vec<_>>(), "is_timed": model.material.depends_on_time(),
+        "seen": { "strain": percent(outcome.seen.strain), "p": format!("{:.3}", outcome.seen.accumulated) },
+        "beyond": plots(panels::beyond(evidence))?, "facts": facts(outcome, evidence), "command": model.provenance.command,
+    });
+    // The template's extension is what makes it escape every value.
+    Ok(minijinja::Environment::new().render_named_str("page.html", include_str!("page.html"), values)?)
 }
 
 /// The page, for a model that is saved as `<name>.safetensors`.
 pub fn html(outcome: &Outcome, name: &str) -> Result<String> {
-    let (model, title) = (outcome.network.model(), format!("neumat fit: {}", escape(name)));
-    let mut page = format!(
-        "<!doctype html>\n<html lang=\"en\">\n<head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\
-         <title>{title}</title><style>{STYLE}</style></head>\n<body>\n<h1>{title}</h1>\n<p class=\"verdict\">{}</p>\n{}",
-        escape(&outcome.verdict()),
-        list("warnings", &outcome.warnings),
-    );
-    page += "<h2>Errors</h2>\n<p>The error is the RMS stress error over the RMS stress, each row weighted by its strain path.</p>\n";
-    page += &error_table(outcome);
-    page += &format!(
-        "<h2>Model</h2>\n<p>The fitted tests cover equivalent strains up to {:.2}% and an accumulated plastic strain p up to {:.3}; \
-         beyond that the model extrapolates. E is {:.0} MPa, ν is {}, and the initial yield stress is {:.0} MPa. The least \
-         hardening modulus on the tests is {:.0} MPa. Cross-validation chose the inputs {} and a penalty of {:.1e}, at an error \
-         of {:.2}%.</p>\n<pre>{}</pre>\n",
-        100.0 * outcome.seen.strain,
-        outcome.seen.accumulated,
-        model.material.elasticity().youngs_modulus,
-        model.material.elasticity().poissons_ratio,
-        model.material.yield_stress(),
-        outcome.seen.least_hardening_modulus,
-        outcome.inputs,
-        outcome.penalty,
-        100.0 * outcome.validation_error,
-        escape(&model.provenance.command),
-    );
-    page += "<h2>Tests</h2>\n";
-    for result in &outcome.results {
-        page += &format!(
-            "<h3>{} ({}) {}</h3>\n",
-            escape(file_name(&result.test.name)),
-            result.test.kind(),
-            role(result.is_held_out)
-        );
-        page += &plot::svg(&panels(result), 2)?;
-        page += &list("notes", &result.test.notes);
+    page(outcome, &Evidence::of(outcome)?, name)
+}
+
+impl Study {
+    /// The report, for a model that is saved as `<name>.safetensors`.
+    pub fn html(&self, name: &str) -> Result<String> {
+        page(&self.outcome, &self.evidence, name)
     }
-    page += "<h2>Input deck</h2>\n";
-    let lines = |host| deck::lines(&model.material, name, host).unwrap_or_else(|error| error.to_string());
-    let decks = [
-        ("CalculiX", lines(Host::Calculix)),
-        ("Abaqus", lines(Host::Abaqus)),
-        ("Abaqus's built-in Voce-Chaboche", outcome.constants.abaqus_lines()),
-    ];
-    page.extend(decks.map(|(host, lines)| format!("<h3>{host}</h3>\n<pre>{}</pre>\n", escape(&lines))));
-    Ok(page + "</body>\n</html>\n")
 }

@@ -13,6 +13,8 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(230, 159, 0),
     RGBColor(86, 180, 233),
 ];
+/// The style of a curve whose points are, in turn, on the lower and the upper edge of a band.
+pub(crate) const BAND: usize = usize::MAX;
 const PANEL: (u32, u32) = (480, 380);
 
 /// One line.
@@ -97,6 +99,12 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
                 .bold_line_style(RGBColor(232, 232, 232))
                 .draw()?;
             for curve in &panel.curves {
+                if curve.style == BAND {
+                    let (fill, edges) = (RGBColor(176, 214, 238).filled(), curve.points.as_chunks::<2>().0);
+                    let patches = edges.windows(2).map(|pair| Polygon::new([pair[0][0], pair[0][1], pair[1][1], pair[1][0]], fill));
+                    chart.draw_series(patches)?.label(&curve.label).legend(move |(x, y)| Rectangle::new([(x, y - 5), (x + 20, y + 5)], fill));
+                    continue;
+                }
                 let style = COLOURS[curve.style % COLOURS.len()].stroke_width(if curve.style == 0 { 3 } else { 1 });
                 let points = curve.points.iter().copied().filter(|(x, y)| (x + y).is_finite());
                 let series =
@@ -118,5 +126,5 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
         }
         root.present()?;
     }
-    Ok(text.replace("<polyline ", "<polyline stroke-linejoin=\"round\" "))
+    Ok(text.replace("<polyline ", "<polyline stroke-linejoin=\"round\" ").replace("<polygon ", "<polygon shape-rendering=\"crispEdges\" "))
 }

@@ -1,7 +1,7 @@
 //! The parameter vector `θ`: coordinates in which a unit step means about as much for every parameter.
 
 use crate::material::hardening::{
-    BACK_STRESSES, HardeningNetwork, INPUTS, LEAST_TARGETS, OUTPUTS, Parameters, RADII, Settings, input,
+    BACK_STRESSES, Blueprint, INPUTS, LEAST_TARGETS, OUTPUTS, Parameters, RADII, Settings, input,
 };
 use crate::material::{Elasticity, Material};
 use anyhow::Result;
@@ -28,9 +28,9 @@ pub mod index {
 }
 
 /// The number of parameters of a neuron.
-const NEURON: usize = INPUTS + 1 + OUTPUTS;
+pub(crate) const NEURON: usize = INPUTS + 1 + OUTPUTS;
 /// The softening limit of a network, over `3G`.
-const SOFTENING: f64 = 0.01;
+pub(crate) const SOFTENING: f64 = 0.01;
 
 /// The optional inputs. `χi : n` and `Rj` are always there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -59,6 +59,64 @@ impl std::fmt::Display for Inputs {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         let optional = [(self.squares, ", ‖χ‖²"), (self.memory, ", strain memory"), (self.accumulated, ", p")];
         write!(formatter, "χ:n, R{}", optional.map(|(is_used, name)| if is_used { name } else { "" }).concat())
+    }
+}
+
+/// The sizes of a network's inputs and outputs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scales {
+    pub input: [f64; INPUTS],
+    /// How far a unit output weight moves each output.
+    pub output: [f64; OUTPUTS],
+}
+
+impl Scales {
+    /// Those that suit a law, on data up to this strain.
+    pub fn new(youngs_modulus: f64, yield_stress: f64, law: &Parameters, strain: f64) -> Self {
+        let mut input_scale = [yield_stress; INPUTS];
+        for i in 0..BACK_STRESSES {
+            let reach = 1.5 * law.moduli[i] / law.output_bias[i].powi(2).max(1.0 / strain);
+            input_scale[input::ALONG + i] = reach.max(0.02 * yield_stress);
+            input_scale[input::SQUARES + i] = input_scale[input::ALONG + i].powi(2);
+        }
+        for j in 0..RADII {
+            input_scale[input::RADII + j] =
+                (2.0 * law.output_bias[BACK_STRESSES + RADII + j].abs()).max(0.3 * yield_stress);
+        }
+        // Halfway, on a logarithmic scale, from first yield to the largest strain.
+        input_scale[input::MEMORY] = (strain * yield_stress / youngs_modulus).sqrt();
+        input_scale[input::ACCUMULATED] = strain;
+        let output_scale = std::array::from_fn(|o| match o < BACK_STRESSES + RADII {
+            true => 0.5 * law.output_bias[o].abs().max(strain.powf(-0.5)),
+            false => law.output_bias[BACK_STRESSES + RADII..]
+                .iter()
+                .fold(0.2 * yield_stress, |most, q| most.max(0.5 * q.abs())),
+        });
+        Self { input: input_scale, output: output_scale }
+    }
+
+    /// Random neurons that have no effect yet.
+    pub fn draw(inputs: Inputs, neurons: usize, rng: &mut StdRng) -> Vec<f64> {
+        let mut theta = Vec::new();
+        for _ in 0..neurons {
+            // Drawn for every input, so that the choice of inputs changes nothing else.
+            theta.extend(inputs.used().map(|is_used| f64::from(is_used) * rng.sample::<f64, _>(StandardNormal)));
+            theta.push(0.5 * rng.sample::<f64, _>(StandardNormal));
+            theta.extend([0.0; OUTPUTS]);
+        }
+        theta
+    }
+
+    /// A law with these neurons.
+    pub fn parameters(&self, moduli: [f64; BACK_STRESSES], output_bias: [f64; OUTPUTS], neurons: &[f64]) -> Parameters {
+        let neurons = neurons.as_chunks::<NEURON>().0;
+        Parameters {
+            moduli,
+            hidden_weight: neurons.iter().map(|neuron| std::array::from_fn(|k| neuron[k])).collect(),
+            hidden_bias: neurons.iter().map(|neuron| neuron[INPUTS]).collect(),
+            output_weight: neurons.iter().map(|n| std::array::from_fn(|o| n[INPUTS + 1 + o] * self.output[o])).collect(),
+            output_bias,
+        }
     }
 }
 
@@ -102,70 +160,34 @@ impl Space {
         rng: &mut StdRng,
     ) -> (Self, Vec<f64>) {
         let ([youngs_modulus, yield_stress], law) = self.parameters(constants);
-        let mut input_scale = [yield_stress; INPUTS];
-        for i in 0..BACK_STRESSES {
-            let reach = 1.5 * law.moduli[i] / law.output_bias[i].powi(2).max(1.0 / strain);
-            input_scale[input::ALONG + i] = reach.max(0.02 * yield_stress);
-            input_scale[input::SQUARES + i] = input_scale[input::ALONG + i].powi(2);
-        }
-        for j in 0..RADII {
-            input_scale[input::RADII + j] =
-                (2.0 * law.output_bias[BACK_STRESSES + RADII + j].abs()).max(0.3 * yield_stress);
-        }
-        // Halfway, on a logarithmic scale, from first yield to the largest strain.
-        input_scale[input::MEMORY] = (strain * yield_stress / youngs_modulus).sqrt();
-        input_scale[input::ACCUMULATED] = strain;
+        let Scales { input: input_scale, output: output_scale } = Scales::new(youngs_modulus, yield_stress, &law, strain);
         let softening_limit = SOFTENING * 1.5 * youngs_modulus / (1.0 + self.poissons_ratio);
-        let output_scale = std::array::from_fn(|o| match o < BACK_STRESSES + RADII {
-            true => 0.5 * law.output_bias[o].abs().max(strain.powf(-0.5)),
-            false => law.output_bias[BACK_STRESSES + RADII..]
-                .iter()
-                .fold(0.2 * yield_stress, |most, q| most.max(0.5 * q.abs())),
-        });
-        let mut theta = constants[..index::NEURONS].to_vec();
-        for _ in 0..neurons {
-            // Drawn for every input, so that the choice of inputs changes nothing else.
-            theta.extend(inputs.used().map(|is_used| f64::from(is_used) * rng.sample::<f64, _>(StandardNormal)));
-            theta.push(0.5 * rng.sample::<f64, _>(StandardNormal));
-            theta.extend([0.0; OUTPUTS]);
-        }
+        let theta = constants[..index::NEURONS].iter().copied().chain(Scales::draw(inputs, neurons, rng)).collect();
         let settings = Settings { input_scale, softening_limit, ..self.settings };
         (Self { inputs, settings, output_scale, least_targets: LEAST_TARGETS, ..self.clone() }, theta)
     }
 
     /// `E` and `σY0`, and the rest.
     pub fn parameters(&self, theta: &[f64]) -> ([f64; 2], Parameters) {
-        let (yield_stress, neurons) =
-            (theta[index::YIELD_STRESS].exp(), theta[index::NEURONS..].as_chunks::<NEURON>().0);
-        let parameters = Parameters {
-            moduli: std::array::from_fn(|i| theta[index::MODULI + i].exp()),
-            hidden_weight: neurons.iter().map(|neuron| std::array::from_fn(|k| neuron[k])).collect(),
-            hidden_bias: neurons.iter().map(|neuron| neuron[INPUTS]).collect(),
-            output_weight: neurons
-                .iter()
-                .map(|n| std::array::from_fn(|o| n[INPUTS + 1 + o] * self.output_scale[o]))
-                .collect(),
-            output_bias: std::array::from_fn(|o| match index::GAMMA + o {
-                at @ ..index::TARGETS => theta[at].sinh(),
-                at => theta[at] * yield_stress,
-            }),
-        };
-        ([theta[index::YOUNGS_MODULUS].exp(), yield_stress], parameters)
+        let (yield_stress, scales) = (theta[index::YIELD_STRESS].exp(), Scales { input: self.settings.input_scale, output: self.output_scale });
+        let output_bias = std::array::from_fn(|o| match index::GAMMA + o {
+            at @ ..index::TARGETS => theta[at].sinh(),
+            at => theta[at] * yield_stress,
+        });
+        let moduli = std::array::from_fn(|i| theta[index::MODULI + i].exp());
+        ([theta[index::YOUNGS_MODULUS].exp(), yield_stress], scales.parameters(moduli, output_bias, &theta[index::NEURONS..]))
+    }
+
+    /// The model, whose constants are not checked.
+    pub(crate) fn blueprint(&self, theta: &[f64]) -> Blueprint {
+        let ([youngs_modulus, yield_stress], parameters) = self.parameters(theta);
+        let elasticity = Elasticity::unchecked(youngs_modulus, self.poissons_ratio);
+        Blueprint { elasticity, yield_stress, parameters, settings: self.settings, terms: Default::default() }
     }
 
     /// The material, with this longest substep and this longest short step.
     pub fn material(&self, theta: &[f64], substep: f64, short_step: f64) -> Result<Material> {
-        let ([youngs_modulus, yield_stress], parameters) = self.parameters(theta);
-        Elasticity::new(youngs_modulus, self.poissons_ratio)
-            .and_then(|elasticity| {
-                HardeningNetwork::material(
-                    elasticity,
-                    yield_stress,
-                    parameters,
-                    Settings { substep, short_step, ..self.settings },
-                )
-            })
-            .map_err(|cause| anyhow::anyhow!("the fit ended at an unusable material: {cause}"))
+        super::substep::material(&Blueprint { settings: Settings { substep, short_step, ..self.settings }, ..self.blueprint(theta) })
     }
 
     /// Whether the parameter may change.

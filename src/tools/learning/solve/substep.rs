@@ -1,69 +1,58 @@
-//! What is measured on a finished network: how long a substep it bears, and what its data covered.
+//! The longest steps that a finished network bears.
 
-use super::series::AXIAL;
-use super::{Series, Space};
-use crate::algebra::Strain;
-use crate::material::{Law, Material, state};
-use crate::model::Coverage;
-use crate::tools::learning::solve::histories::{legs, log_uniform, random};
-use crate::tools::learning::solve::response;
-use anyhow::Result;
+use super::Space;
+use super::histories::{legs, log_uniform, random};
+use super::response;
+use crate::material::Material;
+use crate::material::hardening::{Blueprint, form};
+use anyhow::{Result, anyhow, ensure};
 
 /// The stress error that the size of a host's steps may cause.
 const TOLERANCE: f64 = 0.003;
+pub(crate) const TOO_STIFF: &str = "the model's rates change so abruptly that no substep keeps large increments within 0.3% of small ones";
+
+pub(super) fn material(model: &Blueprint) -> Result<Material> {
+    model.clone().material().map_err(|cause| anyhow!("the fit ended at an unusable material: {cause}"))
+}
 
 /// The material with the longest substep, and then the longest short step, for which steps of any size on random paths
-/// up to `strain` stay within 0.3% of tiny ones.
+/// up to `strain` stay within 0.3% of tiny ones. It is an error if there is none.
 pub fn with_longest_steps(space: &Space, theta: &[f64], strain: f64) -> Result<Material> {
-    let never = space.settings.short_step;
-    let yield_strain = response::yield_strain(&space.material(theta, space.settings.substep, never)?);
-    let shortest = 0.02 * yield_strain;
-    let fine = space.material(theta, shortest / 2.0, never)?;
-    let mut probes = Vec::new();
+    let mut model = space.blueprint(theta);
+    ensure!(set_longest_steps(&mut model, strain)?, "{TOO_STIFF}; train with another --seed, or on a smoother law");
+    material(&model)
+}
+
+/// Sets those two lengths, and tells whether they meet the tolerance.
+pub(crate) fn set_longest_steps(model: &mut Blueprint, strain: f64) -> Result<bool> {
+    let mut cold = model.clone();
+    (cold.terms.viscosity, cold.terms.temperatures) = (None, None);
+    let yield_strain = model.yield_stress / model.elasticity.three_g();
+    let (shortest, never) = (0.02 * yield_strain, 2e-3 * yield_strain);
+    let with = |substep: f64, short_step: f64| {
+        let mut trial = cold.clone();
+        (trial.settings.substep, trial.settings.short_step) = (substep, short_step);
+        material(&trial)
+    };
+    let (fine, mut probes) = (with(shortest / 2.0, never)?, Vec::new());
     for index in 0..12 {
         let rng = &mut random(0, "substep", index);
         let amplitude = log_uniform(rng, yield_strain, strain.clamp(2.0 * yield_strain, 30.0 * yield_strain));
         let step = log_uniform(rng, 0.5, 5.0) * yield_strain;
-        let strains = legs(rng, 60, amplitude, step, yield_strain);
-        probes.push((response::one_step(&fine, &strains)?, strains));
+        let (strains, mut reference) = (legs(rng, 60, amplitude, step, yield_strain), Vec::new());
+        response::follow(&fine, &strains, |step| 1 + (step.deviator().norm() / shortest) as usize, |stress, _| reference.push(stress))?;
+        probes.push((reference, strains));
     }
     let is_close = |substep: f64, short_step: f64| {
-        let Ok(material) = space.material(theta, substep, short_step) else { return false };
+        let Ok(material) = with(substep, short_step) else { return false };
         probes.iter().all(|(reference, strains)| {
-            response::one_step(&material, strains)
-                .is_ok_and(|stresses| response::largest_error(&stresses, reference) <= TOLERANCE)
+            response::one_step(&material, strains).is_ok_and(|stresses| response::largest_error(&stresses, reference) <= TOLERANCE)
         })
     };
-    let lengths = |first: f64| {
-        std::iter::successors(Some(first), |length| Some(0.85 * length)).take_while(|&length| length > shortest)
-    };
-    let substep = lengths(0.6 * yield_strain).find(|&length| is_close(length, never)).unwrap_or(shortest);
-    let short_step = lengths(substep).find(|&length| is_close(length, length) && is_close(substep, length));
-    space.material(theta, substep, short_step.unwrap_or(0.1 * shortest))
-}
-
-/// The strains that the series reach, and the least hardening modulus that the material shows on them.
-pub fn coverage(material: &Material, all_series: &[Series]) -> Result<Coverage> {
-    let mut seen = Coverage { least_hardening_modulus: material.elasticity().youngs_modulus, ..Coverage::default() };
-    for series in all_series {
-        let compliance = series.volume_compliance(material.elasticity());
-        let strains = series.rows.iter().map(|row| row.strain.plus(-compliance * row.stress.0[0], AXIAL));
-        let mut last = 0.0;
-        response::follow(
-            material,
-            &strains.map(Strain::isochoric).collect::<Vec<_>>(),
-            |_| 1,
-            |stress, state| {
-                if let Law::Hardening(network) = material.law()
-                    && state[state::ACCUMULATED] > last
-                {
-                    let modulus = network.hardening_modulus(stress.deviator(), state);
-                    seen.least_hardening_modulus = seen.least_hardening_modulus.min(modulus);
-                }
-                last = state[state::ACCUMULATED];
-            },
-        )?;
-        (seen.strain, seen.accumulated) = (seen.strain.max(series.largest_strain()), seen.accumulated.max(last));
-    }
-    Ok(seen)
+    let lengths = |first: f64| std::iter::successors(Some(first), |length| Some(0.85 * length)).take_while(|&length| length > shortest);
+    let found = lengths(0.6 * yield_strain).find(|&length| is_close(length, never));
+    // Only the plain law has a faster way for short steps.
+    let short_step = found.filter(|_| model.form() == form::PLAIN).and_then(|substep| lengths(substep).find(|&length| is_close(length, length) && is_close(substep, length)));
+    (model.settings.substep, model.settings.short_step) = (found.unwrap_or(shortest), short_step.unwrap_or(never));
+    Ok(found.is_some())
 }

@@ -34,7 +34,7 @@ fn tensors(space: &Space, constants: &Tensor, neurons: &Tensor, three_g: f64) ->
             Some(output_bias),
         ),
         // One substep for each row is close enough for this stage.
-        settings: Settings { substep: 1.0, ..space.settings },
+        settings: Settings { substep: 1.0, short_step: 1.0, ..space.settings },
     })
 }
 

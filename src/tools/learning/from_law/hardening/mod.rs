@@ -69,6 +69,9 @@ fn generic_start(teacher: &Material) -> Vec<f64> {
 
 /// Trains a network, reporting to `progress`.
 pub fn train(teacher: &Material, seed: u64, progress: &(dyn Fn(&str) + Sync)) -> Result<Trained> {
+    if teacher.needs_conditions() {
+        return super::hot::train(teacher, seed, progress);
+    }
     let (unit, start) = (yield_strain(teacher), generic_start(teacher));
     let training = [TRAINING.generate(teacher, seed)?, LONG.generate(teacher, seed)?].concat();
     let (warm_up, validation) = (WARM_UP.generate(teacher, seed)?, VALIDATION.generate(teacher, seed)?);

@@ -1,0 +1,11 @@
+//! CalculiX: what it needs on every route, and its native interface. `docs/calculix.md` lists what is assumed of it.
+
+mod call;
+mod native;
+mod solver;
+
+pub(super) use call::Call;
+pub use native::NATIVE;
+pub(super) use solver::garbles_stress;
+#[cfg(feature = "tools")]
+pub(crate) use solver::version_in;

@@ -1,0 +1,281 @@
+//! A whole step: elastically to the yield surface, and from there in substeps as long as their error allows.
+//!
+//! Each length is a continuous function of the increment, and the last substep takes the remainder. So the stress is
+//! continuous in the increment, and its derivative passes through the lengths too.
+
+use super::blueprint::Coefficients;
+use super::equations::{Equations, TINY};
+use super::network::{Invariants, Rates};
+use super::number::Number;
+use super::point::Site;
+use super::relaxation::Relaxation;
+use super::return_map::{Flow, Pass, Start, Substep, tune};
+use super::{BACK_STRESSES, MOST_SUBSTEPS, RADII};
+use crate::algebra::{Deviator, Real, each, inlined, sum};
+
+/// A stress whose square is within this share of the yield stress's is on the surface.
+pub(super) const ON_SURFACE: f64 = 1e-9;
+/// A substep is shortened at most this many times.
+const MOST_TRIES: usize = 12;
+
+/// What a step does to a point.
+#[derive(Clone, Copy)]
+pub(crate) struct Load<S, const N: usize> {
+    /// `Δe`.
+    pub increment: Deviator<S, N>,
+    /// The squeeze of the yield surface at the start and at the end. It changes evenly between them.
+    pub squeeze: [S; 2],
+    /// `Δt`.
+    pub duration: S,
+}
+
+impl<S: Real, const N: usize> Load<S, N> {
+    /// A step that takes no time and leaves the pressure alone.
+    #[inline(always)]
+    pub fn isochoric(increment: Deviator<S, N>) -> Self {
+        Self { increment, squeeze: [S::from(0.0); 2], duration: S::from(0.0) }
+    }
+
+    #[inline(always)]
+    pub(super) fn carried<W>(&self) -> Self
+    where
+        S: Number<W>,
+    {
+        let increment = Deviator(each!(k < N => self.increment.0[k].carried::<N>()));
+        Self { increment, squeeze: each!(k < 2 => self.squeeze[k].carried::<N>()), duration: self.duration.constant() }
+    }
+
+    #[inline(always)]
+    fn squeeze_at(&self, left: S) -> S {
+        left.mul_add(self.squeeze[0] - self.squeeze[1], self.squeeze[1])
+    }
+}
+
+/// How far a step has come.
+#[derive(Clone, Copy)]
+pub(super) struct Progress<S, const N: usize> {
+    pub start: Start<S, N>,
+    /// The share of the step that is still to be taken.
+    pub left: S,
+    /// How often the next substep has been found too long, and the share to try for it then.
+    pub tries: usize,
+    pub shorter: S,
+}
+
+impl<S: Real, const N: usize> Progress<S, N> {
+    #[inline(always)]
+    pub fn new(start: Start<S, N>, left: S) -> Self {
+        Self { start, left, tries: 0, shorter: S::from(0.0) }
+    }
+
+    #[inline(always)]
+    pub fn carried<W>(&self) -> Self
+    where
+        S: Number<W>,
+    {
+        let (start, carry) = (&self.start, S::carried::<N>);
+        let start = Start {
+            site: start.site.map(carry),
+            normal: Deviator(each!(k < N => carry(start.normal.0[k]))),
+            size: carry(start.size),
+            radius: carry(start.radius),
+            rates: start.rates.map(carry),
+        };
+        Self { start, left: carry(self.left), tries: self.tries, shorter: carry(self.shorter) }
+    }
+}
+
+/// What comes of a try at a substep.
+pub(super) enum Tried<S, const N: usize> {
+    Taken(Progress<S, N>),
+    /// It is too long, and this share is to be tried.
+    Shorten(S),
+}
+
+/// The share `α` of a push that is elastic: `‖ξ + α push‖ = ρ + α swell`.
+#[inline(always)]
+fn elastic_share<S: Real, const N: usize>(relative: Deviator<S, N>, push: Deviator<S, N>, radius: S, swell: S) -> S {
+    let (a, b) = (push.squared() - swell.square(), relative.dot(push) - radius * swell);
+    let (gap, inward) = ((radius.square() - relative.squared()).at_least(0.0), (S::from(0.0) - b).at_least(0.0));
+    let root = a.mul_add(gap, b.square()).at_least(TINY).sqrt();
+    (gap / (root + b + inward + inward) + (inward + inward) / a.at_least(TINY)).min(S::from(1.0))
+}
+
+impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
+    /// The point after a step, or `None` if that takes too many substeps.
+    #[inline(always)]
+    pub fn advance<S: Number<W>, const N: usize>(&self, mut site: Site<S, N>, mut load: Load<S, N>) -> Option<Site<S, N>> {
+        let mut progress = None;
+        S::outlined(#[inline(always)] || {
+            (site, load) = (site.map(S::carried::<N>), load.carried());
+            progress = self.approach(&mut site, &mut load).map(#[inline(always)] |progress| progress.carried());
+        });
+        match &mut progress {
+            Some(progress) => self.flow_on(progress, &load).then_some(progress.start.site),
+            None => Some(site),
+        }
+    }
+
+    /// Takes the elastic part of a step, and returns where flow starts if it does.
+    #[inline(always)]
+    fn approach<S: Number<W>, const N: usize>(&self, site: &mut Site<S, N>, load: &mut Load<S, N>) -> Option<Progress<S, N>> {
+        let (zero, one) = (S::from(0.0), S::from(1.0));
+        let (mut relative, mut left) = (site.point.relative(), one);
+        if !Self::IS_VISCOUS {
+            let three_g = S::weight(self.k.three_g) * self.stiffness(site.point.accumulated).0;
+            let [radius, last] = each!(k < 2 => self.radius(site.point.radii, site.stagnant, load.squeeze[k]));
+            if relative.squared().any_above(radius.square().times(1.0 + ON_SURFACE)) {
+                // A start outside the surface, as rounding to f32 leaves it: the excess joins the increment.
+                let excess = relative * (one - radius / relative.norm().max(radius));
+                (site.point.stress, relative) = (site.point.stress - excess, relative - excess);
+                load.increment = load.increment.plus(three_g.inverse(), excess);
+            }
+            let push = load.increment * three_g;
+            let elastic = elastic_share(relative, push, radius, if Self::IS_EXTENDED { last - radius } else { zero });
+            (site.point.stress, relative) = (site.point.stress.plus(elastic, push), relative.plus(elastic, push));
+            left = one - elastic;
+            if !left.any_above(zero) {
+                return None;
+            }
+        }
+        let (size, inverse) = relative.norm_and_inverse();
+        let radius = self.radius(site.point.radii, site.stagnant, load.squeeze_at(left));
+        Some(Progress::new(self.start(*site, relative * inverse, size, radius), left))
+    }
+
+    #[inline(always)]
+    pub(super) fn start<S: Number<W>, const N: usize>(&self, site: Site<S, N>, normal: Deviator<S, N>, size: S, radius: S) -> Start<S, N> {
+        Start { site, normal, size, radius, rates: self.rates(&site.point.invariants(normal), radius) }
+    }
+
+    /// Takes the rest of a step, unless that needs too many substeps.
+    ///
+    /// A substep is a function of its own and has no loop: the optimiser takes minutes over a loop of that size.
+    #[inline(always)]
+    pub(super) fn flow_on<S: Number<W>, const N: usize>(&self, progress: &mut Progress<S, N>, load: &Load<S, N>) -> bool {
+        (0..MOST_SUBSTEPS).any(#[inline(always)] |_| {
+            S::outlined(#[inline(always)] || {
+                match self.substep(&progress.carried(), &load.carried(), false) {
+                    Tried::Taken(next) => *progress = next.carried(),
+                    Tried::Shorten(share) => (progress.tries, progress.shorter) = (progress.tries + 1, share.carried::<N>()),
+                }
+                !progress.left.any_above(S::from(0.0))
+            })
+        })
+    }
+
+    /// One substep, as long as it can be. `is_short` says that the whole step is within `short_step`.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub(super) fn substep<S: Number<W>, const N: usize>(&self, progress: &Progress<S, N>, load: &Load<S, N>, is_short: bool) -> Tried<S, N> {
+        let Progress { ref start, left, tries, shorter } = *progress;
+        let x = &start.site.point.invariants(start.normal);
+        let share = if is_short { left } else if tries > 0 { shorter } else { self.longest_share(start, x, left, load) };
+        let push = load.increment * (S::weight(self.k.three_g) * share);
+        let step = &Substep { start, x, push, squeeze: load.squeeze_at(left - share), duration: load.duration * share };
+        let first = self.pass(step, &start.rates, self.predict(step));
+        if is_short {
+            return Tried::Taken(Progress::new(self.conclude(step, &start.rates, &first), S::from(0.0)));
+        }
+        let (end, length_squared) = (self.foresee(step, &first), load.increment.squared());
+        let (end_rates, weight) = (self.rates(&end, first.relaxed.radius), self.weight_of_end(share.square() * length_squared));
+        // A substep that was shortened gets some slack, or it would be shortened again for a trifle.
+        let excess = self.error(step, &first, &end, &end_rates, weight).times(if tries == 0 { 1.0 } else { 0.25 });
+        if excess.any_above(S::from(1.0)) && tries < MOST_TRIES {
+            let shorter = self.shortened(share, excess, length_squared);
+            if share.any_above(shorter) {
+                return Tried::Shorten(shorter);
+            }
+        }
+        // Each variable takes the rates of the time that it remembers.
+        let rates = start.rates.towards(&end_rates, each!(k < 6 => weight - weight * first.relaxed.lag[k]));
+        let assumed = Flow { dp: weight.mul_add(first.flow.dp - first.assumed, first.assumed), ..first.flow };
+        let end = self.conclude(step, &rates, &self.pass(step, &rates, assumed));
+        Tried::Taken(Progress::new(Start { rates: end_rates, ..end }, left - share))
+    }
+
+    /// How far a substep heeds its end: not at all up to `short_step`, and fully from twice that on.
+    #[inline(always)]
+    fn weight_of_end<S: Number<W>>(&self, length_squared: S) -> S {
+        if Self::IS_VISCOUS {
+            return S::from(1.0);
+        }
+        let ratio = length_squared.times(self.settings().short_step.powi(2).inverse());
+        (ratio - S::from(1.0)).times(1.0 / 3.0).at_least(0.0).min(S::from(1.0))
+    }
+
+    /// The share that the turning of the normal allows, and for a viscous law the overstress too.
+    #[inline(always)]
+    fn longest_share<S: Number<W>, const N: usize>(&self, start: &Start<S, N>, x: &Invariants<S>, left: S, load: &Load<S, N>) -> S {
+        let (one, three_g) = (S::from(1.0), S::weight(self.k.three_g));
+        let (outward, length_squared) = (load.increment.dot(start.normal), load.increment.squared());
+        let mut share = left.varying_with(outward);
+        // The normal turns towards the increment over a strain of about (stress) / 3G. The error grows with the angle
+        // between them, and as the cube of the substep.
+        let across = (length_squared - outward.square()).at_least(0.0);
+        let scale = stress_scale(start, x) * three_g.inverse().square().times(tune(2) * tune(2));
+        let excess = across * length_squared * (share.square() / scale).square();
+        if excess.any_above(one) {
+            let floor = S::from(self.settings().substep) / (length_squared + S::from(TINY)).sqrt();
+            share = (share / excess.max(one).sqrt().sqrt()).max(floor.min(share));
+        }
+        if Self::IS_VISCOUS {
+            let (push, swell) = (load.increment * (three_g * self.stiffness(x.accumulated).0), load.squeeze[0] - load.squeeze[1]);
+            let elastic = elastic_share(start.normal * start.size, push, start.radius, swell);
+            let recovery = sum!(i < BACK_STRESSES => x.squares[i] * x.along[i] * S::weight(self.k.recovery[i]));
+            let rise = load.duration.mul_add(recovery, push.dot(start.normal) - swell);
+            share = share.min(self.viscous_share(start, rise, load.duration, elastic));
+        }
+        share
+    }
+
+    /// The square of the error of a first pass, over that of its tolerance. The second pass removes most of it.
+    #[inline(always)]
+    fn error<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, pass: &Pass<S, N>, end: &Invariants<S>, end_rates: &Rates<S>, weight: S) -> S {
+        let (frozen, live) = (step.start.rates.growth(end), end_rates.growth(end));
+        // A variable remembers an error over 2 λ Δp.
+        let drift = sum!(k < 6 => ((live[k] - frozen[k]) * pass.relaxed.lag[k]).square());
+        let mut error = drift * (pass.flow.dp * weight).square();
+        if Self::IS_VISCOUS {
+            error = error + self.viscous_error(step, pass, end);
+        }
+        error / stress_scale(step.start, step.x).times(tune(3) * tune(3))
+    }
+
+    /// The share that brings such an error within its tolerance.
+    #[inline(always)]
+    fn shortened<S: Number<W>>(&self, share: S, excess: S, length_squared: S) -> S {
+        let shorter = share / excess.at_least(1.0).sqrt().sqrt();
+        if Self::IS_VISCOUS {
+            return shorter;
+        }
+        shorter.max((S::from(tune(4) * self.settings().substep) / (length_squared + S::from(TINY)).sqrt()).min(share))
+    }
+
+    /// The point at this temperature, which has come from that of `old`. What the change does to the stress and to the
+    /// yield surface joins the load.
+    #[inline(always)]
+    pub fn heat<S: Number<W>, const N: usize>(&self, old: &Coefficients<W>, site: &mut Site<S, N>, load: &mut Load<S, N>) {
+        let (k, before, point) = (self.k, *site, &mut site.point);
+        point.back = each!(i < BACK_STRESSES => point.back[i] * S::weight(k.moduli[i] * old.compliances[i]));
+        point.stress = before.point.relative() + point.back_stress();
+        let scaled = before.point.stress * S::weight(k.three_g / old.three_g);
+        let three_g = S::weight(k.three_g) * self.stiffness(point.accumulated).0;
+        load.increment = load.increment.plus(three_g.inverse(), scaled - point.stress);
+        // Each radius moves as Voce's Q (1 − e^(−b p)) does.
+        let voce = inlined(#[inline(always)] |k: &Coefficients<W>, j: usize| {
+            let left = Relaxation::of(before.point.accumulated * S::weight(k.bias[BACK_STRESSES + j].square())).left;
+            (S::from(1.0) - left) * S::weight(k.bias[BACK_STRESSES + RADII + j].max(k.least_targets[j]))
+        });
+        let moved = each!(j < RADII => voce(k, j) - voce(old, j));
+        point.radii = each!(j < RADII => point.radii[j] + moved[j]);
+        site.stagnant = site.stagnant * S::weight(k.stagnation_q / old.stagnation_q.at_least(TINY));
+        let swell = S::weight(k.yield_stress - old.yield_stress) + moved[0] + moved[1] + (site.stagnant - before.stagnant);
+        load.squeeze[0] = load.squeeze[0] + swell;
+    }
+}
+
+/// About the square of the stress that a point carries, whichever way it flows.
+#[inline(always)]
+fn stress_scale<S: Real, const N: usize>(start: &Start<S, N>, x: &Invariants<S>) -> S {
+    sum!(i < BACK_STRESSES => x.along[i].square()).mul_add(S::from(2.0), start.size.max(start.radius).square())
+}

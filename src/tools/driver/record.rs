@@ -1,0 +1,62 @@
+//! What a driven point reports.
+
+use crate::algebra::{Strain, Stress, TensorStrain};
+use crate::material::state;
+use std::fmt::Write;
+
+/// The point after a step, in MPa.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Record {
+    /// `ε`.
+    pub strain: Strain,
+    /// `σ`.
+    pub stress: Stress,
+    /// `p`.
+    pub accumulated: f64,
+    /// `εp`.
+    pub plastic_strain: Strain,
+    /// `Σ χi`.
+    pub back_stress: Stress,
+}
+
+/// The names of the values in [`Record::values`].
+pub const COLUMNS: [&str; 19] = [
+    "e11", "e22", "e33", "e12", "e13", "e23", "s11", "s22", "s33", "s12", "s13", "s23", "p", "x11", "x22", "x33",
+    "x12", "x13", "x23",
+];
+
+impl Record {
+    /// With the variables that every model's state shares.
+    pub fn new(strain: Strain, stress: Stress, state: &[f64]) -> Self {
+        Self {
+            strain,
+            stress,
+            accumulated: state[state::ACCUMULATED],
+            plastic_strain: Strain::read(&state[state::PLASTIC_STRAIN..]),
+            back_stress: Stress::read(&state[state::BACK_STRESS..]),
+        }
+    }
+
+    /// Strain with tensor shear, stress, `p` and back stress.
+    pub fn values(&self) -> Vec<f64> {
+        [&TensorStrain::from(self.strain).0[..], &self.stress.0, &[self.accumulated], &self.back_stress.0].concat()
+    }
+}
+
+/// The records as comma-separated text, with every digit.
+pub fn to_csv(records: &[Record]) -> String {
+    to_csv_with(records, &[])
+}
+
+/// The same, with further columns after the others.
+pub(crate) fn to_csv_with(records: &[Record], further: &[(&str, Vec<f64>)]) -> String {
+    let mut text = ["step"].into_iter().chain(COLUMNS).chain(further.iter().map(|column| column.0)).collect::<Vec<_>>().join(",") + "\n";
+    for (row, record) in records.iter().enumerate() {
+        text += &format!("{}", row + 1);
+        for value in record.values().into_iter().chain(further.iter().map(|column| column.1[row])) {
+            write!(text, ",{:?}", value + 0.0).expect("a string takes any text");
+        }
+        text.push('\n');
+    }
+    text
+}

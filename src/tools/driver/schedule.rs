@@ -1,0 +1,65 @@
+//! The time and the temperature along a path.
+
+use super::Path;
+use crate::material::{Conditions, Material};
+use crate::tools::lab::coupon::clock::Clock;
+use crate::tools::lab::table::Table;
+use anyhow::{Result, anyhow, bail};
+
+/// The seconds and the °C at the end of each step, as far as they were given.
+#[derive(Default)]
+pub(crate) struct Schedule {
+    pub times: Option<Vec<f64>>,
+    pub temperatures: Option<Vec<f64>>,
+}
+
+impl Schedule {
+    /// From the columns of a path file whose steps stand on these lines. What the material ignores cannot be at fault.
+    pub fn from_table(table: &Table, lines: &[usize], clock: &Clock, material: &Material) -> Result<Self> {
+        let (times, origin) = (clock.times(table, lines), &table.origin);
+        let temperatures = match clock.temperatures(table, lines) {
+            Err(fault) if material.depends_on_temperature() => bail!("{origin}: {fault}"),
+            found => found.ok().flatten(),
+        };
+        let needed = [times.as_ref().filter(|_| material.depends_on_time()), temperatures.as_ref().filter(|_| material.depends_on_temperature())];
+        super::path::require_numbers(table, &needed.iter().flatten().map(|found| found.column).collect::<Vec<_>>())?;
+        if let Some(row) = needed[0].and_then(|times| times.values.windows(2).position(|pair| pair[1] < pair[0])) {
+            bail!("{origin}, line {}: the time runs backward. Give the total time, and not that of each step", lines[row + 1]);
+        }
+        Ok(Self { times: times.map(|found| found.values), temperatures: temperatures.map(|found| found.values) })
+    }
+
+    /// For that many passes through the path.
+    pub fn repeated(self, passes: usize) -> Self {
+        let times = self.times.map(|times| (0..passes).flat_map(|pass| times.iter().map(move |time| (pass, time))).map(|(pass, time)| time + pass as f64 * times[times.len() - 1]).collect());
+        Self { times, temperatures: self.temperatures.map(|values| values.repeat(passes)) }
+    }
+
+    /// Fills in from `--rate` and `--temperature`. The rate is that of the prescribed strain that moves most.
+    pub fn completed(self, path: &Path, clock: &Clock) -> Result<Self> {
+        let paced = |rate: f64| {
+            let (mut last, mut time) = ([0.0; 6], 0.0);
+            let arrive = |target: &[f64; 6]| {
+                let moved = |i: usize| (target[i] - last[i]).abs() / if i < 3 { 1.0 } else { 3.0_f64.sqrt() };
+                time += (0..6).filter(|&i| !path.is_stress[i]).map(moved).fold(0.0, f64::max) / rate;
+                last = *target;
+                time
+            };
+            let has_strain = path.is_stress.contains(&false);
+            has_strain.then(|| path.targets.iter().map(arrive).collect()).ok_or_else(|| anyhow!("--rate needs a prescribed strain; give the path a column time_s"))
+        };
+        let times = if self.times.is_some() { self.times } else { clock.rate.map(paced).transpose()? };
+        Ok(Self { times, temperatures: self.temperatures.or(clock.temperature.map(|celsius| vec![celsius; path.targets.len()])) })
+    }
+
+    /// The conditions of each of that many steps. The clock starts at zero.
+    pub fn conditions(&self, steps: usize, material: &Material) -> Result<Vec<Conditions>> {
+        if material.depends_on_time() && self.times.is_none() {
+            bail!("the model depends on time. Give --rate, or a path file with a column time_s");
+        } else if material.depends_on_temperature() && self.temperatures.is_none() {
+            bail!("the model depends on temperature. Give --temperature, or a path file with a column temperature_C");
+        }
+        let duration = |step: usize| self.times.as_ref().map_or(0.0, |times| (times[step] - step.checked_sub(1).map_or(0.0, |last| times[last])).max(0.0));
+        Ok((0..steps).map(|step| Conditions::new(duration(step), self.temperatures.as_ref().map_or(0.0, |values| values[step]))).collect())
+    }
+}

@@ -1,0 +1,213 @@
+//! From the rows of one specimen to a test: the steps of cleaning, in their order.
+
+use super::columns::PEAKS_AND_VALLEYS;
+use super::elastic::{self, Line};
+use super::modulus::{self, Slope};
+use super::record::{Record, Row, Source, main_channel, peak};
+use super::signal::{self, Noise};
+use super::{Channels, Coupon, Instructions, Kind, Sample, Summary, Test, clock, cycles, necking, start, tail};
+use crate::algebra::Deviator;
+use anyhow::{Result, bail};
+
+const FEWEST_ROWS: usize = 8;
+/// A plot of the logged rows has about this many.
+const PLOTTED_ROWS: usize = 20_000;
+
+fn axis(channel: usize) -> Channels {
+    Deviator([0, 1].map(|k| f64::from(k == channel)))
+}
+
+fn require_rows(record: &Record, count: usize, fewest: usize) -> Result<()> {
+    if count < fewest {
+        let warnings: Vec<_> = record.notes.iter().filter(|note| note.contains("cut off")).map(|note| format!(" ({note})")).collect();
+        bail!("{} has {count} distinct rows; a fit needs at least {fewest}{}", record.name, warnings.concat());
+    }
+    Ok(())
+}
+
+/// Numbers the rows, and gives compression its sign.
+fn prepare(record: &mut Record, instructions: &Instructions) -> Result<()> {
+    if let Some(row) = record.rows.iter().find(|row| !(row.strain.squared() + row.stress.squared()).is_finite()) {
+        bail!("{}, line {}: the strain or the stress is not finite. Correct it, or delete the row", record.name, row.line);
+    }
+    modulus::check_stated(instructions.modulus)?;
+    record.rows.iter_mut().zip(1..).for_each(|(row, count)| row.count = count);
+    clock::make_time_rise(record);
+    if instructions.compression || record.is_compressive {
+        // A channel that is negative already stays so, unless the test cycles.
+        let sums = record.rows.iter().fold([0.0; 3], |[a, b, c], row| [a + row.strain.0[0], b + row.stress.0[0], c + row.stress.0[0].abs()]);
+        let [strain, stress] = [0, 1].map(|k| if sums[k] < 0.0 && sums[1].abs() > 0.8 * sums[2] { 1.0 } else { -1.0 });
+        record.rows.iter_mut().for_each(|row| (row.strain.0[0], row.stress.0[0]) = (strain * row.strain.0[0], stress * row.stress.0[0]));
+        record.notes.extend((strain + stress < 2.0).then(|| "positive values are taken as compression".into()));
+    }
+    Ok(())
+}
+
+/// Adds the elastic strain to a plastic one.
+fn complete_flow_curve(record: &mut Record, stated: Option<f64>) -> Result<f64> {
+    let Some(modulus) = stated else {
+        bail!("{}: this is a flow curve, of stress against plastic strain. Give the metal's --modulus in MPa to complete it", record.name);
+    };
+    if record.source != Source::PlasticStrain {
+        record.warn("the record has no elastic part, so its strain is taken as a plastic strain");
+    }
+    record.rows.iter_mut().for_each(|row| row.strain.0[0] += row.stress.0[0] / modulus);
+    Ok(modulus)
+}
+
+/// The modulus of a record that has no first loading.
+fn slope_of_unloadings(record: &mut Record, smooth: &[Row], turns: &[usize], stated: Option<f64>) -> Result<f64> {
+    let channel = main_channel(smooth);
+    let points = start::project(smooth, axis(channel));
+    let resolved = elastic::median(elastic::unloading_slopes(&points, turns));
+    let value = resolved.or_else(|| elastic::median(elastic::first_steps(&points, turns))).unwrap_or(0.0);
+    let slope = Slope { value, line: smooth[turns[0]].line, stress: 0.5 * peak(smooth), is_coarse: resolved.is_none() };
+    modulus::settle(record, &slope, stated, channel)
+}
+
+/// Finds what the record starts from and its modulus, and corrects its strains. The kind is known if the start is not virgin.
+fn settle_start(record: &mut Record, stated: Option<f64>) -> Result<(Option<Kind>, f64)> {
+    let (smooth, noise) = signal::denoise(&record.rows);
+    require_rows(record, smooth.len(), if record.source == Source::PlasticStrain { 3 } else { FEWEST_ROWS })?;
+    let channel = main_channel(&smooth);
+    let (turns, points) = (cycles::turns(&smooth, channel), start::project(&smooth, axis(channel)));
+    let ([strain, stress], [last_strain, _]) = (points[0].map(f64::abs), points[points.len() - 1].map(f64::abs));
+    let has_no_elastic_part = turns.is_empty() && strain < 1e-3 * last_strain && stress > 0.2 * peak(&smooth) && (points[1][1].abs() - stress) / (points[1][0].abs() - strain) < 0.5 * stated.unwrap_or(70e3) && points[points.len() / 4][1].abs() < 2.0 * stress;
+    if turns.len() >= 4 && smooth.len() < 3 * turns.len() {
+        bail!("{}: {PEAKS_AND_VALLEYS}", record.name);
+    } else if record.source == Source::PlasticStrain || has_no_elastic_part {
+        let modulus = complete_flow_curve(record, stated)?;
+        let starts_late = cycles::starts_late(&smooth, &points, &turns);
+        Ok((if turns.is_empty() { Some(Kind::FlowCurve) } else { starts_late.then_some(Kind::StabilisedLoop) }, modulus))
+    } else if cycles::starts_late(&smooth, &points, &turns) {
+        Ok((Some(Kind::StabilisedLoop), slope_of_unloadings(record, &smooth, &turns, stated)?))
+    } else {
+        Ok((None, start::straighten(record, &smooth, noise, stated)?))
+    }
+}
+
+fn convert_to_true(record: &mut Record) -> Result<()> {
+    let [strain, stress] = record.is_engineering;
+    for row in &mut record.rows {
+        if strain && row.strain.0[0] <= -1.0 {
+            bail!("{}, line {}: an engineering strain cannot be below −100%. Give --strain-unit", record.name, row.line);
+        }
+        row.strain.0[0] = if strain { row.strain.0[0].ln_1p() } else { row.strain.0[0] };
+        row.stress.0[0] *= if stress { row.strain.0[0].exp() } else { 1.0 };
+    }
+    Ok(())
+}
+
+/// Cuts off what no longer shows the material.
+fn cut_tail(record: &mut Record, rows: &mut Vec<Row>, slope: f64, noise: Noise) -> Result<()> {
+    let broken = tail::find(rows, slope);
+    // A break may hide the fall of the load that comes before it, or be part of that fall.
+    let sound = &rows[..broken.map_or(rows.len(), |(last, _)| last + 1)];
+    let neck = necking::find(record, sound, slope, noise).or_else(|| necking::find(record, rows, slope, noise).filter(|&neck| neck <= sound.len() + sound.len() / 10));
+    let neck = neck.map(|neck| (neck.min(sound.len() - 1), "the load has peaked, and necking makes the strain uneven from there on"));
+    if let Some((last, cause)) = neck.or(broken) {
+        rows.truncate(last + 1);
+        record.warn(format!("the tail after line {} is cut off: {cause}", rows[last].line));
+        require_rows(record, rows.len(), FEWEST_ROWS)?;
+    }
+    Ok(())
+}
+
+fn check_size(record: &Record, rows: &[Row]) -> Result<()> {
+    if let Some(row) = rows.iter().find(|row| row.strain.norm() > 1.5 || row.stress.norm() > 1e4) {
+        let (name, line, strain, stress) = (&record.name, row.line, row.strain.norm(), row.stress.norm());
+        bail!(
+            "{name}, line {line}: a strain of {strain:.3} at {stress:.0} MPa is implausible for a metal. Correct the row, or give \
+             --strain-unit and --stress-unit"
+        );
+    }
+    Ok(())
+}
+
+/// The kind of a test from virgin material, and its proof stress if it gets there before it reverses.
+fn describe(rows: &[Row], slope: f64, turns: &[usize]) -> (Kind, Option<f64>) {
+    let (points, peak) = (start::project(rows, axis(main_channel(rows))), peak(rows));
+    let plastic = |point: &elastic::Point| point[0] - point[1] / slope;
+    let sign = points.iter().map(plastic).find(|strain| strain.abs() > 1e-3).unwrap_or(points[points.len() - 1][0]).signum();
+    let end = turns.iter().find(|&&turn| plastic(&points[turn]).abs() > 5e-4 && points[turn..].iter().any(|point| sign * point[1] < -0.25 * peak));
+    let loading: Vec<_> = points[..end.map_or(points.len(), |end| end + 1)].iter().map(|point| point.map(|value| sign * value)).collect();
+    let proof_stress = Line { slope, origin: 0.0, points: 0..1 }.proof_stress(&loading);
+    let reverses = points.iter().any(|point| sign * point[1] < -0.25 * peak);
+    let path: f64 = [&[0], turns, &[rows.len() - 1]].concat().windows(2).map(|leg| (points[leg[1]][0] - points[leg[0]][0]).abs()).sum();
+    let pulsates = turns.len() >= 4 && path > 2.0 * points.iter().map(|point| point[0].abs()).fold(0.0, f64::max);
+    (if reverses || pulsates { Kind::Cyclic } else if sign < 0.0 { Kind::Compression } else { Kind::Tension }, proof_stress)
+}
+
+/// Gives each row the time at which a steady strain rate reaches it.
+fn keep_pace(rows: &mut [Row], rate: f64) {
+    let (mut last, mut time) = (Deviator::zero(), 0.0);
+    for row in rows {
+        time += (row.strain - last).norm() / rate;
+        (last, row.time) = (row.strain, time);
+    }
+}
+
+pub(super) fn clean(mut record: Record, instructions: &Instructions) -> Result<Test> {
+    prepare(&mut record, instructions)?;
+    let channel = main_channel(&record.rows);
+    let logged = record.rows.iter().step_by(1 + record.rows.len() / PLOTTED_ROWS).map(|row| (row.strain.0[channel], row.stress.0[channel])).collect();
+    let (known_kind, slope) = settle_start(&mut record, instructions.modulus)?;
+    convert_to_true(&mut record)?;
+    let (mut rows, noise) = signal::denoise(&std::mem::take(&mut record.rows));
+    if known_kind != Some(Kind::FlowCurve) {
+        cut_tail(&mut record, &mut rows, slope, noise)?;
+    }
+    check_size(&record, &rows)?;
+
+    let (count, peak) = (rows[rows.len() - 1].count, peak(&rows));
+    let reversals = |rows: &[Row]| signal::reversals(rows.iter().map(|row| row.strain.0[channel]), (0.2 * peak / slope).max(10.0 * noise.strain));
+    let (kind, proof_stress) = describe(&rows, slope, &reversals(&rows));
+    let (kind, peak_strain) = (known_kind.unwrap_or(kind), rows.iter().map(|row| row.strain.norm()).fold(0.0, f64::max));
+    if kind == Kind::Tension && necking::curves_upward(&record, &rows) {
+        record.warn("the load curves upward and never peaks, as in compression. If the test is one, give --compression");
+    }
+    let is_cyclic = matches!(kind, Kind::Cyclic | Kind::StabilisedLoop);
+    rows = is_cyclic.then(|| cycles::fill_gaps(&mut record, &rows, channel)).flatten().unwrap_or(rows);
+    let turns = reversals(&rows).len();
+    let mut rows = signal::thin(&rows, slope, noise);
+    record.notes.push(format!("{count} rows, of which {} are used; elastic slope {:.0} GPa", rows.len(), slope / 1e3));
+    if kind == Kind::StabilisedLoop {
+        let (before, sentence) = cycles::lead_in(&rows, channel, slope);
+        rows.splice(..0, before);
+        record.warn(sentence);
+    } else if kind == Kind::FlowCurve {
+        rows.insert(0, Row { strain: Deviator::zero(), stress: Deviator::zero(), ..rows[0] });
+    }
+    if let Some(rate) = instructions.clock.rate.filter(|_| rows[0].time.is_nan()) {
+        keep_pace(&mut rows, rate);
+    }
+
+    // A channel without load holds only noise.
+    let channels = [0, 1].map(|k| rows.iter().any(|row| row.stress.0[k].abs() > 0.05 * peak));
+    let loaded = |values: Channels| Deviator([0, 1].map(|k| if channels[k] { values.0[k] } else { 0.0 }));
+    let samples = rows.iter().map(|row| Sample { strain: loaded(row.strain), stress: loaded(row.stress), line: row.line }).collect();
+    let column = |pick: fn(&Row) -> f64| Some(rows.iter().map(pick).collect::<Vec<_>>()).filter(|values| values.iter().all(|value| value.is_finite()));
+    let test = Test::from(Coupon { name: record.name, samples, channels, slope, notes: record.notes });
+    let summary = Summary {
+        kind,
+        rows: count,
+        proof_stress: proof_stress.filter(|_| kind != Kind::StabilisedLoop),
+        peak_stress: peak,
+        peak_strain,
+        cycles: match kind {
+            Kind::StabilisedLoop => turns.div_ceil(2),
+            _ => usize::from(is_cyclic) * turns / 2,
+        },
+        ..test.summary
+    };
+    Ok(Test {
+        summary,
+        times: column(|row| row.time),
+        temperatures: column(|row| row.temperature),
+        counter: column(|row| row.cycle),
+        temperature_fault: record.temperature_fault,
+        stated_modulus: instructions.modulus,
+        logged,
+        ..test
+    })
+}

@@ -1,0 +1,125 @@
+//! The time, the temperature and the cycle of each row.
+
+use super::instructions::positive;
+use super::record::Record;
+use crate::tools::lab::table::{AnyUnit, Role, Table, TemperatureUnit, TimeUnit};
+
+/// What a user can say of time and temperature.
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Time and temperature", about = None, long_about = None)]
+pub(crate) struct Clock {
+    /// The temperature in °C, if no column gives it
+    #[arg(long, value_name = "CELSIUS", allow_negative_numbers = true, value_parser = celsius)]
+    pub temperature: Option<f64>,
+    /// The strain per second, if no column gives the time
+    #[arg(long, value_name = "PER_SECOND", value_parser = positive)]
+    pub rate: Option<f64>,
+    /// The unit of the time column [default: its heading's, else s]
+    #[arg(long, value_name = "UNIT", ignore_case = true)]
+    pub time_unit: Option<TimeUnit>,
+    /// The unit of the temperature column [default: its heading's]
+    #[arg(long, value_name = "UNIT", ignore_case = true)]
+    pub temperature_unit: Option<TemperatureUnit>,
+}
+
+const TEMPERATURES: std::ops::RangeInclusive<f64> = -273.15..=4000.0;
+
+fn celsius(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|value| TEMPERATURES.contains(value)).ok_or_else(|| "give a temperature in °C".into())
+}
+
+/// A column that has been read.
+pub(crate) struct Readings {
+    pub column: usize,
+    pub values: Vec<f64>,
+    pub note: String,
+}
+
+/// The first column of this role, with its gaps filled from the rows before. Also its unit.
+fn column(table: &Table, role: Role, lines: &[usize]) -> Option<(Readings, Option<AnyUnit>)> {
+    table.all(|heading| heading.role == Some(role)).into_iter().find_map(|column| {
+        let mut last = table.values_on(column, lines).find(|value| !value.is_nan())?;
+        let values = table.values_on(column, lines).map(|value| {
+            last = if value.is_nan() { last } else { value };
+            last
+        });
+        let heading = &table.columns[column].heading;
+        let note = format!("{} from column {} {:?}", format!("{role:?}").to_lowercase(), column + 1, heading.text);
+        Some((Readings { column, values: values.collect(), note }, heading.any_unit))
+    })
+}
+
+impl Clock {
+    /// The seconds on these lines, if a column gives them.
+    pub fn times(&self, table: &Table, lines: &[usize]) -> Option<Readings> {
+        let (mut times, in_file) = column(table, Role::Time, lines)?;
+        let unit = self.time_unit.or(if let Some(AnyUnit::Time(unit)) = in_file { Some(unit) } else { None });
+        times.values.iter_mut().for_each(|time| *time *= unit.map_or(1.0, TimeUnit::seconds));
+        times.note += if unit.is_none() { ", unit taken as s" } else { "" };
+        Some(times)
+    }
+
+    /// The °C on these lines, if a column gives them. One without a unit yields to `--temperature`, and is never guessed.
+    pub fn temperatures(&self, table: &Table, lines: &[usize]) -> Result<Option<Readings>, String> {
+        let Some((mut found, in_file)) = column(table, Role::Temperature, lines) else { return Ok(None) };
+        let name = &table.columns[found.column].heading.text;
+        let unit = self.temperature_unit.or(if let Some(AnyUnit::Temperature(unit)) = in_file { Some(unit) } else { None });
+        let Some([zero, kelvin]) = unit.map(TemperatureUnit::scale) else {
+            let fault = format!("the column {name:?} has no unit. Give --temperature-unit, or --temperature in °C");
+            return if self.temperature.is_some() { Ok(None) } else { Err(fault) };
+        };
+        found.values.iter_mut().for_each(|value| *value = (*value - zero) / kelvin);
+        match found.values.iter().position(|value| !TEMPERATURES.contains(value)) {
+            Some(_) if self.temperature.is_some() => Ok(None),
+            Some(row) => Err(format!("on line {}, {name:?} is no temperature of a test. Correct it, or give --temperature", lines[row])),
+            None => Ok(Some(found)),
+        }
+    }
+
+    /// Gives the rows, which stand on these lines, what the table and the flags tell.
+    pub(super) fn fill(&self, table: &Table, lines: &[usize], record: &mut Record) {
+        if let Some(Readings { values, note, .. }) = self.times(table, lines) {
+            record.rows.iter_mut().zip(values).for_each(|(row, time)| row.time = time);
+            record.notes.push(note);
+        }
+        if let Some((Readings { values, note, .. }, _)) = column(table, Role::Cycle, lines) {
+            record.rows.iter_mut().zip(values).for_each(|(row, cycle)| row.cycle = cycle);
+            record.notes.push(note);
+        }
+        match self.temperatures(table, lines) {
+            Ok(Some(Readings { values, note, .. })) => {
+                if let Some(given) = self.temperature.filter(|given| values.iter().all(|value| (value - given).abs() > 10.0)) {
+                    record.warn(format!("the file's temperatures are used, and none is near the {given} °C that was given"));
+                }
+                record.rows.iter_mut().zip(values).for_each(|(row, temperature)| row.temperature = temperature);
+                record.notes.push(note);
+            }
+            Ok(None) => record.rows.iter_mut().for_each(|row| row.temperature = self.temperature.unwrap_or(f64::NAN)),
+            Err(fault) => record.temperature_fault = Some(fault),
+        }
+    }
+}
+
+/// Makes the time rise from row to row: across a clock that starts again, and within ticks that hold several rows.
+pub(super) fn make_time_rise(record: &mut Record) {
+    let (rows, mut shift, mut step) = (&mut record.rows, 0.0, 0.0);
+    for at in 1..rows.len() {
+        let last = rows[at - 1].time;
+        if rows[at].time + shift < last {
+            shift = last + step - rows[at].time;
+        }
+        rows[at].time += shift;
+        step = if rows[at].time > last { rows[at].time - last } else { step };
+    }
+    let mut first = 0;
+    for at in 1..rows.len() {
+        if rows[at].time > rows[first].time {
+            let (start, step) = (rows[first].time, (rows[at].time - rows[first].time) / (at - first) as f64);
+            rows[first..at].iter_mut().enumerate().for_each(|(index, row)| row.time = start + step * index as f64);
+            first = at;
+        }
+    }
+    if first == 0 {
+        rows.iter_mut().for_each(|row| row.time = f64::NAN);
+    }
+}

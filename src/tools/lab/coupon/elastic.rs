@@ -1,0 +1,124 @@
+//! Elastic slopes and the proof stress, from points of strain and stress.
+
+use super::signal::Noise;
+
+pub(super) type Point = [f64; 2];
+
+/// The plastic strain of the proof stress.
+const PROOF: f64 = 0.002;
+
+/// The straight part of a first loading.
+#[derive(Clone, Debug)]
+pub(super) struct Line {
+    pub slope: f64,
+    /// The strain at which it has no stress.
+    pub origin: f64,
+    /// The points on it.
+    pub points: std::ops::Range<usize>,
+}
+
+impl Line {
+    /// By least squares in the strain, which is the noisier channel.
+    fn through(all: &[Point], points: std::ops::Range<usize>) -> Self {
+        let part = &all[points.clone()];
+        let [strain, stress] = [0, 1].map(|k| part.iter().map(|point| point[k]).sum::<f64>() / part.len() as f64);
+        let moment = |k: usize, mean: f64| part.iter().map(|point| (point[k] - mean) * (point[1] - stress)).sum::<f64>();
+        let slope = moment(1, stress) / moment(0, strain);
+        Self { slope, origin: strain - stress / slope, points }
+    }
+
+    /// How far a point lies beyond the line, in strain.
+    fn excess(&self, [strain, stress]: Point) -> f64 {
+        strain - self.origin - stress / self.slope
+    }
+
+    /// The line through all neighbouring points that are within a stress of `tolerance`. One stray point does not end it.
+    fn widened(&self, all: &[Point], tolerance: f64) -> Self {
+        let is_on = |at: usize| all.get(at).is_some_and(|&point| (self.excess(point) * self.slope).abs() <= tolerance);
+        let (mut first, mut end) = (self.points.start, self.points.end);
+        while first > 0 && (is_on(first - 1) || (first > 1 && is_on(first - 2))) {
+            first -= 1;
+        }
+        while is_on(end) || is_on(end + 1) {
+            end += 1;
+        }
+        while end - first > 2 && !is_on(end - 1) {
+            end -= 1;
+        }
+        while end - first > 2 && !is_on(first) {
+            first += 1;
+        }
+        Self::through(all, first..end)
+    }
+
+    /// The stress at which the points first have a plastic strain of 0.2%.
+    pub fn proof_stress(&self, all: &[Point]) -> Option<f64> {
+        let after = &all[self.points.start..];
+        let pair = after.windows(2).find(|pair| self.excess(pair[1]) >= PROOF)?;
+        let [before, beyond] = [pair[0], pair[1]].map(|point| self.excess(point));
+        Some(pair[0][1] + (pair[1][1] - pair[0][1]) * (PROOF - before) / (beyond - before))
+    }
+}
+
+/// The runs of points over which the stress first rises by `rise`, each from a higher stress than the last.
+fn windows(all: &[Point], rise: f64) -> impl Iterator<Item = Line> {
+    let (mut level, mut end) = (f64::MIN, 0);
+    (0..all.len()).filter_map(move |first| {
+        if all[first][1] < level {
+            return None;
+        }
+        level = all[first][1] + 0.2 * rise;
+        end = end.max(first + 1);
+        end += all.get(end..)?.iter().take_while(|point| point[1] < all[first][1] + rise).count();
+        (end < all.len()).then(|| Line::through(all, first..end + 1))
+    })
+}
+
+/// The longest straight part among the steepest of a loading whose stress rises. No unit is assumed.
+///
+/// A toe, a soft metal and a sticking extensometer each spoil a secant from the origin, and none of them is straight for long.
+pub(super) fn first_line(all: &[Point], noise: Noise) -> Option<Line> {
+    let (first, last) = (*all.first()?, all.iter().copied().max_by(|a, b| a[1].total_cmp(&b[1]))?);
+    let range = last[1] - first[1];
+    let steepest = |lines: &mut dyn Iterator<Item = Line>| lines.filter(|line| line.slope.is_finite()).max_by(|a, b| a.slope.total_cmp(&b.slope));
+    let rough = steepest(&mut windows(all, (0.05 * range).max(30.0 * noise.stress).min(0.5 * range)))?;
+    if rough.slope <= 0.0 {
+        return Some(Line::through(all, 0..all.len()));
+    }
+    // The knee, where the plastic strain is 0.2% or twice the elastic one, whichever is more.
+    let is_beyond = |point: &Point| rough.excess(*point) > PROOF.max(2.0 * point[1] / rough.slope);
+    let end = all[rough.points.start..].iter().position(is_beyond).map_or(all.len(), |at| rough.points.start + at + 1);
+    let all = &all[..end];
+    let knee = all.iter().map(|point| point[1]).fold(f64::MIN, f64::max) - first[1];
+    let lines: Vec<Line> = windows(all, 0.25 * knee).collect();
+    let is_high = |line: &&Line| all[line.points.end - 1][1] - first[1] >= 0.35 * knee;
+    let slope = steepest(&mut lines.iter().filter(is_high).cloned()).unwrap_or(rough.clone()).slope;
+    let tolerance = (0.005 * knee).max(3.0 * noise.stress.hypot(slope * noise.strain));
+    let steep = lines.iter().filter(|line| (0.7..1.5).contains(&(line.slope / slope)));
+    let span = |line: &Line| (all[line.points.end - 1][1] - all[line.points.start][1]) * line.slope;
+    let widened = steep.map(|line| line.widened(all, tolerance).widened(all, tolerance)).filter(|line| line.slope.is_finite());
+    Some(widened.max_by(|a, b| span(a).total_cmp(&span(b))).unwrap_or(rough))
+}
+
+/// The slope after each reversal while the stress falls from 95% to 50%, if that takes three points.
+pub(super) fn unloading_slopes(all: &[Point], reversals: &[usize]) -> Vec<f64> {
+    let ends = reversals.iter().skip(1).copied().chain([all.len().saturating_sub(1)]);
+    let slope = |(&tip, end): (&usize, usize)| {
+        let share = |at: &usize| all[*at][1] / all[tip][1];
+        let first = (tip..=end).find(|at| share(at) <= 0.95)?;
+        let count = (first..=end).take_while(|at| (0.5..=1.0).contains(&share(at))).count();
+        (count >= 3).then(|| Line::through(all, first..first + count).slope).filter(|slope| slope.is_normal())
+    };
+    reversals.iter().zip(ends).filter_map(slope).collect()
+}
+
+/// The steepest step after each reversal, for loops with too few points for [`unloading_slopes`].
+pub(super) fn first_steps(all: &[Point], reversals: &[usize]) -> Vec<f64> {
+    let slopes = |&tip: &usize| (tip..(tip + 2).min(all.len() - 1)).map(|at| Line::through(all, at..at + 2).slope).filter(|slope| slope.is_finite()).reduce(f64::max);
+    reversals.iter().filter_map(slopes).collect()
+}
+
+pub(crate) fn median(mut values: Vec<f64>) -> Option<f64> {
+    let middle = values.len().checked_sub(1)? / 2;
+    Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
+}

@@ -1,0 +1,164 @@
+//! What a user tells the reader: the flags of `neumat read`, which are also the keys of a campaign file.
+
+use super::clock::Clock;
+use crate::tools::lab::table::{Decimal, Hints, Quantity, Unit};
+use anyhow::{Result, anyhow, bail};
+use clap::{Args, FromArgMatches, ValueEnum};
+
+/// How to read a file, where the file does not say. A column is given by its name, or by its number from 1.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Reading files", about = None, long_about = None)]
+pub struct Reading {
+    /// The column of the axial strain or extension, by name or by number
+    #[arg(long, value_name = "COLUMN")]
+    pub strain: Option<String>,
+    /// The column of the axial stress
+    #[arg(long, value_name = "COLUMN")]
+    pub stress: Option<String>,
+    /// The column of the shear strain: the angle γ, unless it is named e12
+    #[arg(long, value_name = "COLUMN")]
+    pub shear_strain: Option<String>,
+    /// The column of the shear stress
+    #[arg(long, value_name = "COLUMN")]
+    pub shear_stress: Option<String>,
+    /// The column of the axial force
+    #[arg(long, value_name = "COLUMN", requires = "area", conflicts_with = "stress")]
+    pub force: Option<String>,
+    /// The cross-section in mm²: the stress is then the force over it
+    #[arg(long, value_name = "MM2", value_parser = positive, conflicts_with = "stress")]
+    pub area: Option<f64>,
+    /// fraction, percent, permille or microstrain
+    #[arg(long, value_name = "UNIT", value_parser = |text: &str| unit(text, Quantity::Strain(0)))]
+    pub strain_unit: Option<Unit>,
+    /// mpa, gpa, kpa, pa, ksi or psi
+    #[arg(long, value_name = "UNIT", value_parser = |text: &str| unit(text, Quantity::Stress(0)))]
+    pub stress_unit: Option<Unit>,
+    /// n, kn, lbf or kip
+    #[arg(long, value_name = "UNIT", value_parser = |text: &str| unit(text, Quantity::Force))]
+    pub force_unit: Option<Unit>,
+    /// The axial values are engineering ones: convert them to true values
+    #[arg(long)]
+    pub engineering: bool,
+    /// The decimal mark
+    #[arg(long)]
+    pub decimal: Option<Decimal>,
+    /// The sheet of a workbook
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+}
+
+pub(super) fn positive(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_normal() && *value > 0.0)
+        .ok_or_else(|| "give a positive number".into())
+}
+
+fn unit(text: &str, quantity: Quantity) -> Result<Unit, String> {
+    Unit::parse(text)
+        .filter(|unit| unit.measures(quantity))
+        .ok_or_else(|| "--help lists the units that it takes".into())
+}
+
+impl Reading {
+    /// What the table reader needs of this.
+    pub fn hints(&self) -> Hints {
+        let names = [&self.strain, &self.stress, &self.shear_strain, &self.shear_stress, &self.force];
+        Hints {
+            decimal: self.decimal,
+            sheet: self.sheet.clone(),
+            names: names.into_iter().flatten().cloned().collect(),
+        }
+    }
+
+}
+
+/// All reading flags.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Reading files", about = None, long_about = None)]
+pub(crate) struct Instructions {
+    #[command(flatten)]
+    pub reading: Reading,
+    /// The gauge length in mm: the strain is then the extension over it
+    #[arg(long, value_name = "MM", value_parser = positive)]
+    pub gauge_length: Option<f64>,
+    /// The metal's Young's modulus, to correct crosshead travel or to complete a flow curve. A fit keeps it
+    #[arg(long, value_name = "MPA", value_parser = positive)]
+    pub modulus: Option<f64>,
+    /// The test is one of compression, logged as positive
+    #[arg(long)]
+    pub compression: bool,
+    /// Which of a file's specimens to take, from 1 [default: all]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub specimen: Option<u32>,
+    #[command(flatten)]
+    pub clock: Clock,
+}
+
+/// A flag's name with `_` for `-`, and its value.
+pub(crate) type Pair = (String, String);
+
+impl Instructions {
+    /// The flags that are set.
+    pub fn pairs(&self) -> Vec<Pair> {
+        let Self { reading: r, clock, .. } = self;
+        fn named(value: Option<impl ValueEnum>) -> Option<String> {
+            Some(value?.to_possible_value()?.get_name().into())
+        }
+        let (number, switch) = (|value: Option<f64>| value.map(|value| format!("{value:?}")), |is_on: bool| is_on.then(|| "true".into()));
+        let all = [
+            ("strain", r.strain.clone()),
+            ("stress", r.stress.clone()),
+            ("shear_strain", r.shear_strain.clone()),
+            ("shear_stress", r.shear_stress.clone()),
+            ("force", r.force.clone()),
+            ("sheet", r.sheet.clone()),
+            ("area", number(r.area)),
+            ("strain_unit", named(r.strain_unit)),
+            ("stress_unit", named(r.stress_unit)),
+            ("force_unit", named(r.force_unit)),
+            ("decimal", named(r.decimal)),
+            ("engineering", switch(r.engineering)),
+            ("gauge_length", number(self.gauge_length)),
+            ("modulus", number(self.modulus)),
+            ("compression", switch(self.compression)),
+            ("specimen", self.specimen.map(|number| number.to_string())),
+            ("temperature", number(clock.temperature)),
+            ("rate", number(clock.rate)),
+            ("time_unit", named(clock.time_unit)),
+            ("temperature_unit", named(clock.temperature_unit)),
+        ];
+        all.into_iter().filter_map(|(key, value)| Some((key.into(), value?))).collect()
+    }
+
+    /// These instructions, overruled by some flags.
+    pub fn with(&self, overruling: &[Pair]) -> Result<Self> {
+        let command = Self::augment_args(clap::Command::new("").no_binary_name(true).disable_help_flag(true));
+        let overruling: Vec<_> = overruling.iter().map(|(key, value)| (key.replace("youngs_modulus", "modulus"), value.clone())).collect();
+        let has = |key: &str| overruling.iter().any(|(given, _)| given == key);
+        let is_overruled = |key: &str| match key {
+            "area" | "force" if has("stress") => true,
+            "stress" if has("area") => true,
+            _ => has(key),
+        };
+        let mut words = Vec::new();
+        for (key, value) in self.pairs().iter().filter(|(key, _)| !is_overruled(key)).chain(&overruling) {
+            let Some(flag) = command.get_arguments().find(|flag| flag.get_id() == key) else {
+                let keys: Vec<_> = command.get_arguments().map(|flag| flag.get_id().as_str()).collect();
+                bail!("there is no key {key:?}. The reading keys are {}", keys.join(", "));
+            };
+            let word = format!("--{}", key.replace('_', "-"));
+            match (flag.get_action().takes_values(), &**value) {
+                (true, _) => words.push(format!("{word}={value}")),
+                (false, "true") => words.push(word),
+                (false, "false") => {}
+                _ => bail!("{key} is {value:?}; give true or false"),
+            }
+        }
+        command.try_get_matches_from(words).and_then(|matches| Self::from_arg_matches(&matches)).map_err(|error| {
+            let text = error.to_string();
+            let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+            anyhow!("{}", cause.split_whitespace().collect::<Vec<_>>().join(" "))
+        })
+    }
+}

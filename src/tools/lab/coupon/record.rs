@@ -1,0 +1,87 @@
+//! The rows of one specimen while they are being cleaned, and what is known of them.
+
+use super::{Channels, Sample};
+
+/// One row. What the file does not tell is NaN.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Row {
+    pub strain: Channels,
+    pub stress: Channels,
+    pub line: usize,
+    /// How many rows of the record end with this one.
+    pub count: usize,
+    /// In seconds.
+    pub time: f64,
+    /// In °C.
+    pub temperature: f64,
+    pub cycle: f64,
+}
+
+impl From<Sample> for Row {
+    fn from(Sample { strain, stress, line }: Sample) -> Self {
+        Self { strain, stress, line, count: 0, time: f64::NAN, temperature: f64::NAN, cycle: f64::NAN }
+    }
+}
+
+impl Row {
+    /// The row that lies this share of the way to another.
+    pub fn towards(&self, other: &Self, share: f64) -> Self {
+        Self {
+            strain: self.strain.plus(share, other.strain - self.strain),
+            stress: self.stress.plus(share, other.stress - self.stress),
+            time: self.time + share * (other.time - self.time),
+            temperature: self.temperature + share * (other.temperature - self.temperature),
+            ..*other
+        }
+    }
+}
+
+/// What a strain column measures.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Source {
+    #[default]
+    Gauge,
+    Crosshead,
+    PlasticStrain,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Record {
+    pub name: String,
+    pub rows: Vec<Row>,
+    pub notes: Vec<String>,
+    pub source: Source,
+    /// Of the strain and of the stress.
+    pub units_are_stated: [bool; 2],
+    /// Whether the axial strain, and the axial stress, are to be converted from engineering values.
+    pub is_engineering: [bool; 2],
+    /// Whether the stress is marked as a true one.
+    pub is_true_stress: bool,
+    /// Whether the headings speak of compression.
+    pub is_compressive: bool,
+    /// Why the file's temperatures cannot be used, if it has such.
+    pub temperature_fault: Option<String>,
+}
+
+/// What marks a note as a warning.
+pub(super) const WARNING: &str = "warning: ";
+
+impl Record {
+    pub fn of_samples(name: &str, samples: Vec<Sample>) -> Self {
+        Self { name: name.into(), rows: samples.into_iter().map(Row::from).collect(), is_true_stress: true, ..Self::default() }
+    }
+
+    pub fn warn(&mut self, sentence: impl std::fmt::Display) {
+        self.notes.push(format!("{WARNING}{sentence}"));
+    }
+}
+
+pub(super) fn peak(rows: &[Row]) -> f64 {
+    rows.iter().map(|row| row.stress.squared()).fold(0.0, f64::max).sqrt()
+}
+
+/// The channel that carries the larger stress.
+pub(super) fn main_channel(rows: &[Row]) -> usize {
+    let largest = |channel: usize| rows.iter().map(|row| row.stress.0[channel].abs()).fold(0.0, f64::max);
+    usize::from(largest(1) > largest(0))
+}

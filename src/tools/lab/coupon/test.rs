@@ -1,0 +1,137 @@
+//! A test as it was understood.
+
+use super::record::{Record, Row, WARNING};
+use super::{Coupon, Instructions, Sample, clean};
+use crate::tools::lab::table::Table;
+use anyhow::{Result, ensure};
+use std::fmt::Write;
+
+/// What kind of record a test is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// One loading, perhaps with holds and unloadings.
+    Tension,
+    /// The same, the other way.
+    Compression,
+    /// Loading that reverses, from virgin material.
+    Cyclic,
+    /// Cycles from late in a test.
+    StabilisedLoop,
+    /// Stress against plastic strain.
+    FlowCurve,
+}
+
+impl std::fmt::Display for Kind {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(serde_json::json!(self).as_str().unwrap_or_default())
+    }
+}
+
+/// What `neumat read` reports. Values are true ones, in MPa.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The kind of record.
+    pub kind: Kind,
+    /// The rows kept, before averaging and thinning.
+    pub rows: usize,
+    /// The elastic slope, if the test shows it.
+    pub modulus: Option<f64>,
+    /// The 0.2% proof stress, if the test shows it.
+    pub proof_stress: Option<f64>,
+    /// The largest stress kept.
+    pub peak_stress: f64,
+    /// The largest strain kept.
+    pub peak_strain: f64,
+    /// The reversals, halved.
+    pub cycles: usize,
+    /// What was cut, corrected or assumed.
+    pub warnings: Vec<String>,
+}
+
+/// A [`Coupon`], with its times and temperatures and with how it was understood.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Test {
+    /// The rows that a fit uses.
+    pub coupon: Coupon,
+    /// What it shows.
+    pub summary: Summary,
+    /// The seconds at each of those rows.
+    pub times: Option<Vec<f64>>,
+    /// The °C at each.
+    pub temperatures: Option<Vec<f64>>,
+    /// Whether a campaign file holds it out.
+    pub is_held_out: bool,
+    /// Why the file's temperatures cannot be used.
+    pub(crate) temperature_fault: Option<String>,
+    pub(crate) stated_modulus: Option<f64>,
+    /// The main channel's strain and stress as they were logged, thinned for a plot.
+    pub(crate) logged: Vec<(f64, f64)>,
+    /// The cycle counter at each row.
+    pub(super) counter: Option<Vec<f64>>,
+}
+
+impl From<Coupon> for Test {
+    fn from(coupon: Coupon) -> Self {
+        let reversals = coupon.reversals(usize::from(!coupon.channels[0])).len();
+        let summary = Summary {
+            kind: if reversals > 0 { Kind::Cyclic } else { Kind::Tension },
+            rows: coupon.samples.len(),
+            modulus: Some(coupon.slope),
+            proof_stress: None,
+            peak_stress: coupon.peak(),
+            peak_strain: coupon.samples.iter().map(|sample| sample.strain.norm()).fold(0.0, f64::max),
+            cycles: reversals / 2,
+            warnings: coupon.notes.iter().filter_map(|note| Some(note.strip_prefix(WARNING)?.into())).collect(),
+        };
+        let (times, temperatures, counter) = (None, None, None);
+        Self { coupon, summary, times, temperatures, counter, is_held_out: false, temperature_fault: None, stated_modulus: None, logged: Vec::new() }
+    }
+}
+
+impl Test {
+    /// Cleans rows of true strain and stress in MPa, with their seconds and their °C if those are known. `flags` are as
+    /// for [`read`](super::read).
+    pub fn new(name: &str, samples: Vec<Sample>, times: Option<&[f64]>, temperatures: Option<&[f64]>, flags: &[(String, String)]) -> Result<Self> {
+        let (mut record, instructions) = (Record { units_are_stated: [true; 2], ..Record::of_samples(name, samples) }, Instructions::default().with(flags)?);
+        let is_sound = |values: &[f64]| values.len() == record.rows.len() && values.iter().all(|value| value.is_finite());
+        ensure!(times.is_none_or(is_sound) && temperatures.is_none_or(is_sound), "{name}: give a finite time and temperature for each row");
+        for (at, row) in record.rows.iter_mut().enumerate() {
+            let temperature = temperatures.map(|values| values[at]).or(instructions.clock.temperature);
+            *row = Row { time: times.map_or(f64::NAN, |values| values[at]), temperature: temperature.unwrap_or(f64::NAN), ..*row };
+        }
+        clean::clean(record, &instructions)
+    }
+
+    /// Each specimen of a table.
+    pub(crate) fn from_table(table: &Table, instructions: &Instructions) -> Result<Vec<Self>> {
+        instructions.specimens(table)?.into_iter().map(|record| clean::clean(record, instructions)).collect()
+    }
+
+    /// The logged rows of some tests, as a file that reads back to the same.
+    pub(crate) fn to_csv(tests: &[Self]) -> String {
+        type Pick = fn(&Test, usize) -> Option<f64>;
+        let columns: [(&str, Pick); 7] = [
+            ("cycle", |test, row| Some(test.counter.as_ref()?[row])),
+            ("time_s", |test, row| Some(test.times.as_ref()?[row])),
+            ("temperature_C", |test, row| Some(test.temperatures.as_ref()?[row])),
+            ("true_strain", |test, row| test.coupon.channels[0].then(|| test.coupon.samples[row].strain.0[0])),
+            ("true_stress_MPa", |test, row| test.coupon.channels[0].then(|| test.coupon.samples[row].stress.0[0])),
+            ("shear_strain", |test, row| test.coupon.channels[1].then(|| test.coupon.samples[row].strain.0[1] * 3.0_f64.sqrt())),
+            ("shear_stress_MPa", |test, row| test.coupon.channels[1].then(|| test.coupon.samples[row].stress.0[1] / 3.0_f64.sqrt())),
+        ];
+        let columns: Vec<_> = columns.iter().filter(|(_, pick)| tests.iter().any(|test| pick(test, 0).is_some())).collect();
+        let label = |text: String| if tests.len() > 1 { text + "," } else { String::new() };
+        let mut text = label("specimen".into()) + &columns.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(",") + "\n";
+        for (test, number) in tests.iter().zip(1..) {
+            for row in (0..test.coupon.samples.len()).filter(|&row| test.coupon.samples[row].is_logged()) {
+                let cell = |(name, pick): &&(&str, Pick)| pick(test, row).or(name.contains("str").then_some(0.0)).map_or(String::new(), |value| format!("{value:?}"));
+                writeln!(text, "{}{}", label(format!("{number}")), columns.iter().map(cell).collect::<Vec<_>>().join(",")).expect("a string takes any text");
+            }
+        }
+        text
+    }
+}

@@ -1,0 +1,110 @@
+//! The rows below the header: numbers, and the titles and repeated headers that machines put between them.
+
+use super::number::{self, Decimal};
+use super::words::{SPECIMEN, Words};
+use super::{AnyUnit, Break, Role, Table, Unit};
+use anyhow::{Result, bail};
+
+const MOST_CELLS: usize = 100_000_000;
+/// No more lines of text than this stand between two blocks of rows.
+const LONGEST_TITLE: usize = 200;
+
+pub(super) struct Body {
+    pub table: Table,
+    /// The header, and the rows between it and the numbers.
+    pub head: Vec<Vec<String>>,
+    /// Each column's decimal mark, if anything tells.
+    pub decimals: Vec<Option<Decimal>>,
+    /// Rows that start with text. What follows them tells whether they are a title or a fault.
+    pub held: Vec<(usize, Vec<String>)>,
+    /// Whether the table's own rows start with text.
+    pub has_labels: bool,
+    /// The last title that named a specimen.
+    pub specimen: Option<Vec<String>>,
+}
+
+pub(super) fn names_specimen(cells: &[String]) -> bool {
+    let words = Words::new(&cells[0]);
+    words.have(SPECIMEN) || (words.have("sample test essai versuch") && words.0.len() + cells.len() <= 4)
+}
+
+impl Body {
+    pub fn push(&mut self, line: usize, cells: &[&str]) -> Result<()> {
+        if cells[0].starts_with("# ") || cells[0] == "#" {
+            return Ok(());
+        }
+        if let Some(place) = self.head.iter().position(|row| row == cells) {
+            if place == 0 {
+                self.start_block(line);
+            }
+            return Ok(());
+        }
+        let is_text = |cell: &str| cell.starts_with(char::is_alphabetic) && !number::is_blank(cell);
+        let numbers = || cells.iter().filter(|cell| number::is_number(cell)).count();
+        if is_text(cells[0]) && self.held.len() < LONGEST_TITLE && !(self.has_labels && 2 * numbers() >= cells.len()) {
+            self.held.push((line, cells.iter().map(|&cell| cell.into()).collect()));
+            return Ok(());
+        }
+        if self.held.iter().any(|(_, cells)| names_specimen(cells)) && self.held.iter().all(|(_, cells)| cells.len() <= 2) {
+            self.start_block(line);
+        }
+        self.release()?;
+        self.add(line, cells)
+    }
+
+    /// Drops the title of a block.
+    fn start_block(&mut self, line: usize) {
+        let title = self.held.drain(..).map(|(_, cells)| cells).find(|cells| names_specimen(cells));
+        self.table.breaks.push(Break { line, names_specimen: title.is_some() && title != self.specimen });
+        self.specimen = title.or(self.specimen.take());
+    }
+
+    /// Takes the rows of text as rows of the table.
+    pub fn release(&mut self) -> Result<()> {
+        for (line, cells) in std::mem::take(&mut self.held) {
+            let width = cells.len().min(self.table.columns.len());
+            self.add(line, &cells[..width].iter().map(String::as_str).collect::<Vec<_>>())?;
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, line: usize, cells: &[&str]) -> Result<()> {
+        let (row, width) = (self.table.lines.len(), self.table.columns.len());
+        // Decimal commas between commas make a row too wide.
+        if !self.head.is_empty() && cells.iter().skip(width).any(|cell| number::is_number(cell)) {
+            bail!(
+                "line {line} has {} values, and the header on line {} has {width} names. Give every column a name, and \
+                 separate numbers with decimal commas by semicolons",
+                cells.len(),
+                self.table.header_line
+            );
+        }
+        if (row + 1) * width > MOST_CELLS {
+            bail!("it has more than {MOST_CELLS} cells; export fewer rows or columns");
+        }
+        self.table.lines.push(line);
+        for (index, (column, decimal)) in self.table.columns.iter_mut().zip(&self.decimals).enumerate() {
+            let cell = cells.get(index).copied().unwrap_or_default();
+            let is_ambiguous = decimal.is_none() && cell.contains(',');
+            let value = if is_ambiguous { None } else { number::parse(cell, decimal.unwrap_or(Decimal::Point)) };
+            if column.heading.role == Some(Role::Specimen) && !cell.is_empty() {
+                // A label only has to differ from the next.
+                column.values.push(value.unwrap_or_else(|| crc32fast::hash(cell.as_bytes()).into()));
+                continue;
+            } else if value.is_some() && cell.ends_with('%') {
+                (column.heading.unit, column.heading.any_unit) = (Some(Unit::Percent), Some(AnyUnit::Load(Unit::Percent)));
+            } else if value.is_none() && column.problem.is_none() && !number::is_blank(cell) {
+                let shown: String = cell.chars().take(40).collect();
+                let problem = match number::is_number(cell) {
+                    true => {
+                        format!("the decimal mark of {shown:?} is in doubt. Give --decimal point or --decimal comma")
+                    }
+                    false => format!("{shown:?} is not a number. Correct it, or delete the row"),
+                };
+                column.problem = Some((row, problem));
+            }
+            column.values.push(value.unwrap_or(f64::NAN));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,117 @@
+//! What makes a set of tests unfit to learn from, and what they leave open.
+
+use super::history::{History, span};
+use super::{Choices, Physics, file_name};
+use crate::algebra::Deviator;
+use crate::material::Elasticity;
+use crate::tools::lab::coupon::{Coupon, Kind, Test};
+use anyhow::{Result, bail};
+
+/// Tests differ if their strain rates are this factor apart, or their temperatures this many kelvin.
+const OTHER_RATE: f64 = 4.0;
+const OTHER_TEMPERATURE: f64 = 15.0;
+
+/// Whether a test's stress ever leaves the line of its first direction.
+pub(super) fn is_non_proportional(test: &Coupon) -> bool {
+    let largest = test.samples.iter().map(|sample| sample.stress).max_by(|a, b| a.squared().total_cmp(&b.squared()));
+    let Deviator([x, y]) = largest.unwrap_or(Deviator::zero());
+    test.samples.iter().any(|sample| (sample.stress.0[0] * y - sample.stress.0[1] * x).abs() > 0.2 * (x * x + y * y))
+}
+
+pub(super) fn reverses(test: &Coupon) -> bool {
+    let least = 0.3 * test.peak();
+    (0..2).any(|k| [-1.0, 1.0].iter().all(|sign| test.samples.iter().any(|sample| sign * sample.stress.0[k] > least)))
+}
+
+/// The tests with the least and the greatest of a measure, as words, if `differ` says so of those.
+fn extremes(tests: &[&Test], measure: impl Fn(&Test) -> Option<[f64; 2]>, differ: fn(f64, f64) -> bool, show: fn(f64) -> String) -> Option<String> {
+    let known: Vec<_> = tests.iter().filter_map(|test| Some((file_name(&test.coupon.name), measure(test)?))).collect();
+    let [least, most] = span(known.iter().flat_map(|(_, range)| *range));
+    let named = |(name, [least, most]): &(&str, [f64; 2])| match differ(*least, *most) {
+        true => format!("{name} from {} to {}", show(*least), show(*most)),
+        false => format!("{name} at {}", show(*least)),
+    };
+    (least < most && differ(least, most)).then(|| known.iter().map(named).collect::<Vec<_>>().join(", "))
+}
+
+fn rates(tests: &[&Test]) -> Option<String> {
+    let rate = |test: &Test| test.times.is_some().then(|| [History::new(test, [true, false]).rate(); 2]);
+    extremes(tests, rate, |least, most| most > OTHER_RATE * least, |rate| format!("{rate:.1e} /s"))
+}
+
+fn temperatures(tests: &[&Test]) -> Option<String> {
+    let range = |test: &Test| Some(span(test.temperatures.as_ref()?.iter().copied()));
+    extremes(tests, range, |least, most| most > least + OTHER_TEMPERATURE, |celsius| format!("{celsius:.0} °C"))
+}
+
+/// Of the tests that are fitted. A sentence on the lack of a reversal is not among them.
+pub(super) fn warnings(tests: &[&Test], physics: Physics) -> Vec<String> {
+    let cases = [
+        (
+            tests.len() == 1,
+            "A single test cannot determine how hardening depends on the amplitude or the mean stress, nor the scatter \
+             between coupons.",
+        ),
+        (
+            tests.iter().all(|test| test.summary.kind == Kind::StabilisedLoop),
+            "Stabilised loops show neither the first loading nor how the cycles lead up to them. Those are assumptions: add a \
+             tensile test or the first cycles.",
+        ),
+        (
+            physics.rate_dependent && rates(tests).is_none(),
+            "The tests have one strain rate, so only their holds, if they have any, show how the stress depends on the rate.",
+        ),
+        (
+            !tests.iter().any(|test| is_non_proportional(&test.coupon)),
+            "Every test is proportional, so multiaxial behaviour rests on von Mises: extra hardening and ratcheting under \
+             non-proportional load are not determined.",
+        ),
+    ];
+    let ignored = [
+        rates(tests).filter(|_| !physics.rate_dependent).map(|names| format!("The tests differ in strain rate ({names}), and the model ignores that. Add --rate-dependent.")),
+        temperatures(tests).filter(|_| !physics.temperature_dependent).map(|names| format!("The tests differ in temperature ({names}), and the model ignores that. Add --temperature-dependent.")),
+    ];
+    ignored.into_iter().flatten().chain(cases.into_iter().filter(|(applies, _)| *applies).map(|(_, warning)| warning.into())).collect()
+}
+
+/// Refuses a test that lacks what the model is to depend on.
+pub(super) fn check_conditions(test: &Test, physics: Physics) -> Result<()> {
+    let name = &test.coupon.name;
+    if physics.rate_dependent && test.times.is_none() {
+        bail!("{name} has no time. Give it a column time_s, or give its strain rate: `rate` in a campaign file, or --rate");
+    } else if physics.temperature_dependent && test.temperatures.is_none() {
+        let usual = "it has no temperature. Give it a column temperature_C, or `temperature` in a campaign file";
+        bail!("{name}: {}", test.temperature_fault.as_deref().unwrap_or(usual));
+    }
+    Ok(())
+}
+
+pub(super) fn check(all: &[&Test], choices: Choices, physics: Physics) -> Result<()> {
+    let tests: Vec<&Coupon> = all.iter().map(|test| &test.coupon).collect();
+    let Some(first) = tests.first() else { bail!("there is no test to fit; give at least one") };
+    Elasticity::new(choices.youngs_modulus.unwrap_or(first.slope), choices.poissons_ratio)
+        .map_err(anyhow::Error::msg)?;
+    let modulus = choices.youngs_modulus.unwrap_or(first.slope);
+    if let Some(test) = tests.iter().find(|test| !(0.4..2.5).contains(&(test.slope / modulus))) {
+        let other = if choices.youngs_modulus.is_some() { "--youngs-modulus, which is in MPa," } else { &first.name };
+        bail!(
+            "{} has a modulus of {:.0} GPa, and {other} {:.1} GPa. Fit one material at a time, and check --strain-unit and --stress-unit",
+            test.name,
+            test.slope / 1e3,
+            modulus / 1e3
+        );
+    }
+    let peak = tests.iter().map(|test| test.peak()).fold(0.0, f64::max);
+    if choices.yield_stress.is_some_and(|pinned| !(0.01 * peak..peak).contains(&pinned)) {
+        bail!("--yield-stress is in MPa, and must lie within the tests' stresses, which reach {peak:.0} MPa");
+    }
+    if physics.temperature_dependent && temperatures(all).is_none() {
+        bail!("the tests have one temperature, and so show nothing of its effect; add another, or leave out --temperature-dependent");
+    }
+    let yields = |test: &&Coupon| test.samples.iter().map(|s| (s.strain * test.slope - s.stress).norm()).fold(0.0, f64::max) > 0.2 * test.peak();
+    if !tests.iter().any(yields) {
+        bail!("the tests stay elastic, and so show nothing of the hardening; add one that yields");
+    }
+    Ok(())
+}
+

@@ -1,0 +1,65 @@
+//! The temperatures at which a model has constants of its own, and the scales that the tests give them.
+
+use super::history::{History, span};
+use crate::tools::lab::coupon::{Test, median};
+
+/// Tests within this many kelvin share their constants.
+const CLOSE: f64 = 10.0;
+/// Where only tests of changing temperature go, knots are at most this far apart.
+const WIDEST: f64 = 150.0;
+const MOST_KNOTS: usize = 12;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Knot {
+    pub temperature: f64,
+    /// The RMS stress of its tests.
+    pub stress: f64,
+    /// Their elastic slope.
+    pub modulus: f64,
+    pub is_modulus_pinned: bool,
+}
+
+/// The `E` that a test shows. A first loading is short, and often steeper than any unloading that follows it.
+fn modulus(test: &Test, poissons_ratio: f64) -> f64 {
+    let coupon = &test.coupon;
+    let first = coupon.slope * if coupon.channels[0] { 1.0 } else { (1.0 + poissons_ratio) / 1.5 };
+    let unloadings = coupon.unloading_slopes();
+    median(unloadings[..unloadings.len().min(5)].to_vec()).map_or(first, |later| first.clamp(0.97 * later, 1.15 * later))
+}
+
+fn temperatures(spans: &[[f64; 2]]) -> Vec<f64> {
+    let mut steady: Vec<f64> = spans.iter().filter(|[least, most]| least == most).map(|span| span[0]).collect();
+    steady.sort_by(f64::total_cmp);
+    let [least, most] = span(spans.as_flattened().iter().copied());
+    let close = CLOSE.max((most - least) / MOST_KNOTS as f64 * f64::from(steady.len() > 3 * MOST_KNOTS));
+    let mut knots: Vec<f64> = steady.chunk_by(|a, b| b - a < close).map(|group| group.iter().sum::<f64>() / group.len() as f64).collect();
+    for &[least, most] in spans.iter().filter(|[least, most]| least < most) {
+        let parts = ((most - least) / WIDEST).ceil();
+        for part in 0..=parts as usize {
+            let (wanted, is_end) = (least + (most - least) * part as f64 / parts, part == 0 || part == parts as usize);
+            let [lowest, highest] = span(knots.iter().copied());
+            let room = if is_end && !(lowest..highest).contains(&wanted) { 0.5 * CLOSE } else { 0.5 * WIDEST };
+            knots.extend(knots.iter().all(|knot| (knot - wanted).abs() > room).then_some(wanted));
+        }
+    }
+    knots.sort_by(f64::total_cmp);
+    knots
+}
+
+/// One knot, unless the histories have temperatures.
+pub(super) fn knots(tests: &[&Test], histories: &[History], pinned: Option<f64>, poissons_ratio: f64) -> Vec<Knot> {
+    let spans: Vec<[f64; 2]> = histories.iter().map(|history| if history.conditions.is_empty() { [0.0; 2] } else { span(history.conditions.iter().map(|step| step.temperature)) }).collect();
+    let knot = |temperature: f64| {
+        let distance = |&test: &usize| (spans[test][0] - temperature).abs().max((spans[test][1] - temperature).abs());
+        let nearest = (0..tests.len()).map(|test| distance(&test)).fold(f64::MAX, f64::min);
+        let near: Vec<usize> = (0..tests.len()).filter(|test| distance(test) < nearest + CLOSE).collect();
+        let mean = |value: &dyn Fn(usize) -> f64| near.iter().map(|&test| value(test)).sum::<f64>() / near.len() as f64;
+        let stated = Some(mean(&|test| tests[test].stated_modulus.unwrap_or(f64::NAN))).filter(|mean| mean.is_finite());
+        let mut moduli: Vec<f64> = near.iter().map(|&test| tests[test].stated_modulus.unwrap_or(modulus(tests[test], poissons_ratio))).collect();
+        moduli.sort_by(f64::total_cmp);
+        let shown = 0.5 * (moduli[moduli.len() / 2] + moduli[(moduli.len() - 1) / 2]);
+        let pinned = pinned.or(stated);
+        Knot { temperature, stress: mean(&|test| histories[test].stress().powi(2)).sqrt(), modulus: pinned.unwrap_or(shown), is_modulus_pinned: pinned.is_some() }
+    };
+    temperatures(&spans).into_iter().map(knot).collect()
+}
