@@ -3,11 +3,6 @@
 use crate::common::*;
 use crate::support::calculix;
 
-fn column(csv: &str, name: &str) -> Vec<f64> {
-    let index = csv.lines().next().unwrap().split(',').position(|heading| heading == name).unwrap();
-    csv.lines().skip(1).map(|line| line.split(',').nth(index).unwrap().parse().unwrap()).collect()
-}
-
 #[test]
 fn the_demonstration_prints_errors_and_plots() {
     let folder = Folder::new();

@@ -4,9 +4,10 @@ use nalgebra::{UnitQuaternion, Vector3};
 use neumat::algebra::Rotation;
 use neumat::material::hardening::{HardeningNetwork, INPUTS, Parameters, Settings};
 use neumat::material::{Elasticity, Law, state};
-use neumat::{Engine, Material, Model, Options, Stiffness, Strain, Stress};
+use neumat::{Conditions, Engine, Material, Model, Options, Stiffness, Strain, Stress};
 use rand::Rng;
 use rand::rngs::StdRng;
+use serde_json::{Value, json};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -23,11 +24,11 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-/// A path in the data that lie beside the project. Without them a test skips, and in CI it fails.
+/// A path in the data that lie beside the project. Without them a test skips, or fails if `NEUMAT_REQUIRE_DATA` is set.
 pub fn shared(path: &str) -> Option<PathBuf> {
     let path = root().join("../shared/data").join(path);
     if !path.exists() {
-        assert!(std::env::var("CI").as_deref() != Ok("true"), "{} is missing", path.display());
+        assert!(std::env::var_os("NEUMAT_REQUIRE_DATA").is_none(), "{} is missing", path.display());
         // Past the test runner's capture.
         std::io::stderr().write_all(format!("skipped: {} is missing\n", path.display()).as_bytes()).unwrap();
     }
@@ -75,6 +76,80 @@ pub fn random_network(rng: &mut StdRng) -> Material {
     HardeningNetwork::material(Elasticity::new(E, NU).unwrap(), YIELD, parameters, settings).unwrap()
 }
 
+/// The model file of a material, with these entries in its metadata and without a checksum.
+pub fn with_metadata(material: Material, entries: &[(&str, String)]) -> Vec<u8> {
+    let bytes = Model { material, provenance: Default::default() }.to_bytes();
+    let end = 8 + u64::from_le_bytes(bytes[..8].try_into().unwrap()) as usize;
+    let mut header: Value = serde_json::from_slice(&bytes[8..end]).unwrap();
+    let metadata = header["__metadata__"].as_object_mut().unwrap();
+    metadata.remove("checksum");
+    metadata.extend(entries.iter().map(|(key, value)| (key.to_string(), json!(value))));
+    let header = header.to_string();
+    [&(header.len() as u64).to_le_bytes(), header.as_bytes(), &bytes[end..]].concat()
+}
+
+pub fn with_terms(material: Material, terms: &Value) -> Material {
+    let bytes = with_metadata(material, &[("format_version", "2".into()), ("terms", terms.to_string())]);
+    Model::from_bytes(&bytes, "with terms").unwrap().material
+}
+
+/// Arbitrary optional terms for a network: always the timeless ones, and those of time and of temperature if asked.
+pub fn random_terms(rng: &mut StdRng, material: &Material, [time, temperature]: [bool; 2]) -> Value {
+    let mut draw = |least: f64, most: f64| rng.random_range(least..most);
+    let mut terms = json!({
+        "asymmetry": { "beta": draw(-0.08, 0.08), "reach": draw(500.0, 3000.0) },
+        "stagnation": { "q": draw(0.0, 300.0), "b": draw(1.0, 100.0), "share": draw(0.05, 0.5) },
+        "falling_modulus": { "drop": draw(0.0, 0.3), "rate": draw(1.0, 100.0) },
+        "fade": { "memory": draw(0.005, 0.05), "accumulated": draw(0.05, 1.0) },
+    });
+    let mut viscosity = || {
+        json!({ "drag": draw(50.0, 800.0), "exponent": draw(2.0, 15.0), "recovery": ([(); 4].map(|()| 10.0_f64.powf(draw(-12.0, -7.0)))) })
+    };
+    let viscosities = [(); 3].map(|()| viscosity());
+    if time {
+        terms["viscosity"] = viscosities[0].clone();
+    }
+    let law = parameters(material);
+    let mut row = |(k, viscosity): (usize, &Value)| {
+        let mut scaled = |value: f64| value * if k == 0 { 1.0 } else { draw(0.7, 1.1) };
+        let [g1, g2, g3, g4, b1, b2, q1, q2] = law.output_bias;
+        json!({
+            "temperature": 500 + 50 * k, "youngs_modulus": scaled(E), "yield_stress": scaled(YIELD),
+            "moduli": law.moduli.map(&mut scaled), "gamma": ([g1, g2, g3, g4].map(|root| scaled(root * root))),
+            "b": ([b1, b2].map(|root| scaled(root * root))), "q": ([q1, q2].map(&mut scaled)),
+            "stagnation_q": scaled(terms["stagnation"]["q"].as_f64().unwrap()), "viscosity": viscosity,
+        })
+    };
+    if temperature {
+        let rows: Vec<_> = viscosities.iter().enumerate().map(&mut row).collect();
+        terms["temperatures"] = json!({ "interpolation": "cubic", "rows": rows });
+    }
+    terms
+}
+
+/// An arbitrary network with arbitrary terms.
+pub fn random_extended(rng: &mut StdRng, dependence: [bool; 2]) -> (Material, Value) {
+    let material = random_network(rng);
+    let terms = random_terms(rng, &material, dependence);
+    (with_terms(material, &terms), terms)
+}
+
+pub fn parameters(material: &Material) -> &Parameters {
+    let Law::Hardening(network) = material.law() else { panic!("no hardening network") };
+    network.parameters()
+}
+
+/// A column of a table with one line of headings.
+pub fn column(csv: &str, name: &str) -> Vec<f64> {
+    let index = csv.lines().next().unwrap().split(',').position(|heading| heading == name).unwrap();
+    csv.lines().skip(1).map(|line| line.split(',').nth(index).unwrap().parse().unwrap()).collect()
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, share: f64) {
+    assert!((found - expected).abs() <= share * expected.abs(), "{found} is not within {share} of {expected}");
+}
+
 pub fn random_strain(rng: &mut StdRng, size: f64) -> Strain {
     Strain([(); 6].map(|()| rng.random_range(-size..size)))
 }
@@ -109,19 +184,31 @@ pub struct Point {
     pub state: Vec<f64>,
     pub tangent: Stiffness,
     pub dissipation: f64,
+    /// How many steps it has taken.
+    pub steps: u32,
 }
 
 impl Point {
     pub fn virgin(material: &Material) -> Self {
         let state = vec![0.0; material.state_size()];
-        Self { stress: Stress::default(), state, tangent: Stiffness::default(), dissipation: 0.0 }
+        Self { stress: Stress::default(), state, tangent: Stiffness::default(), dissipation: 0.0, steps: 0 }
+    }
+
+    pub fn after_in(&self, material: &Material, engine: Engine, conditions: Conditions, increment: Strain) -> Self {
+        let (mut next, options) = (Self { steps: self.steps + 1, ..self.clone() }, Options { engine, unit: 1.0 });
+        let Self { stress, state, tangent, .. } = &mut next;
+        next.dissipation = material.advance(options, &conditions, &increment, stress, state, tangent).unwrap();
+        next
+    }
+
+    /// The conditions of its next step: from a millisecond to a day, and mostly at another temperature than the last.
+    pub fn conditions(&self) -> Conditions {
+        let phase = f64::from(self.steps);
+        Conditions::new(10.0_f64.powf(1.0 + 4.0 * (1.3 * phase).sin()), 550.0 + 50.0 * (0.2 * (0.7 * phase).floor()).sin())
     }
 
     pub fn after_on(&self, material: &Material, engine: Engine, increment: Strain) -> Self {
-        let (mut next, options) = (self.clone(), Options { engine, unit: 1.0 });
-        next.dissipation =
-            material.update(options, &increment, &mut next.stress, &mut next.state, &mut next.tangent).unwrap();
-        next
+        self.after_in(material, engine, self.conditions(), increment)
     }
 
     pub fn after(&self, material: &Material, increment: Strain) -> Self {
@@ -175,7 +262,7 @@ impl Ran {
     }
 
     #[track_caller]
-    pub fn json(self) -> serde_json::Value {
+    pub fn json(self) -> Value {
         serde_json::from_str(&self.ok()).unwrap()
     }
 
@@ -216,6 +303,13 @@ impl Folder {
         let mut command = Command::new(program);
         command.args(arguments.split_whitespace()).current_dir(&self.0).env_remove("NEUMAT_PATH");
         command
+    }
+
+    /// Copies a file of the shared data here.
+    pub fn take(&self, path: &str) -> Option<()> {
+        let path = shared(path)?;
+        std::fs::copy(&path, self.0.path().join(path.file_name().unwrap())).unwrap();
+        Some(())
     }
 
     pub fn neumat(&self, arguments: &str) -> Ran {

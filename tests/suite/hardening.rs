@@ -5,12 +5,22 @@ use neumat::algebra::simd::Isa;
 use neumat::driver::{Driver, LoadCase, Path, stresses};
 use neumat::point::Batch;
 use neumat::train::histories::{legs, smooth};
-use neumat::{Engine, Material, Options, Strain, StressState, teacher};
+use neumat::{Engine, Material, Options, Stiffness, Strain, Stress, StressState, teacher};
 
 /// The shipped network, then `count` with random weights.
 fn networks(count: usize) -> impl Iterator<Item = (usize, Material)> {
     let drawn = (0..count).map(|index| random_network(&mut random(2, "network", index)));
     [embedded("dp1000")].into_iter().chain(drawn).enumerate()
+}
+
+/// Those, and as many again with the optional terms of each of these kinds: of time, and of temperature.
+fn with_kinds(count: usize, kinds: &'static [[bool; 2]]) -> impl Iterator<Item = (usize, Material)> {
+    let draw = move |index: usize| random_extended(&mut random(2, "terms", index), kinds[index % kinds.len()]).0;
+    networks(count).map(|(_, material)| material).chain((0..count.max(kinds.len())).map(draw)).enumerate()
+}
+
+fn every_kind(count: usize) -> impl Iterator<Item = (usize, Material)> {
+    with_kinds(count, &[[false, false], [true, false], [false, true], [true, true]])
 }
 
 fn error(strains: &[Strain]) -> f64 {
@@ -68,7 +78,7 @@ fn any_weights_obey_the_physics() {
 
 #[test]
 fn rotating_the_input_rotates_the_output() {
-    for (index, material) in networks(20) {
+    for (index, material) in every_kind(20) {
         let rng = &mut random(4, "objectivity", index);
         let (rotation, mut point) = (random_rotation(rng), Point::virgin(&material));
         for increment in random_increments(rng, 60, 0.02) {
@@ -85,7 +95,7 @@ fn rotating_the_input_rotates_the_output() {
 
 #[test]
 fn the_engines_agree() {
-    for (index, material) in networks(5) {
+    for (index, material) in every_kind(3) {
         assert_agreement(
             &material,
             (&material, Engine::Candle),
@@ -97,7 +107,7 @@ fn the_engines_agree() {
 #[test]
 fn every_instruction_set_agrees_with_the_portable_one() {
     let materials = || {
-        networks(4).map(|(_, material)| material).chain(["dp1000-reference", "dp1000-b", "dp1000-plus"].map(embedded))
+        every_kind(4).map(|(_, material)| material).chain(["dp1000-reference", "dp1000-b", "dp1000-plus"].map(embedded))
     };
     for isa in Isa::available() {
         for (index, (mut portable, mut other)) in materials().zip(materials()).enumerate() {
@@ -114,7 +124,7 @@ fn every_instruction_set_agrees_with_the_portable_one() {
 
 #[test]
 fn the_tangent_matches_central_differences_also_on_large_steps() {
-    for (index, material) in networks(12) {
+    for (index, material) in every_kind(12) {
         let mut point = Point::virgin(&material);
         for increment in random_increments(&mut random(7, "tangent", index), 60, 0.04) {
             let error = point.tangent_error(&material, increment);
@@ -139,10 +149,11 @@ fn one_step_of_two_percent_equals_two_hundred_small_ones() {
 
 #[test]
 fn the_stress_is_continuous_in_the_increment() {
-    for (index, material) in networks(4) {
+    for (index, material) in every_kind(4) {
         let rng = &mut random(9, "continuity", index);
         let start = Point::virgin(&material).after(&material, random_strain(rng, 0.03));
-        let (step, mut last) = (random_strain(rng, 2e-6), start.stress);
+        let step = random_strain(rng, 2e-6);
+        let mut last = start.after(&material, step * 1e-6).stress;
         let elastic_change = material.elasticity().stress(step).deviator().norm();
         for count in 1..15_000 {
             let stress = start.after(&material, step * f64::from(count)).stress;
@@ -156,7 +167,7 @@ fn the_stress_is_continuous_in_the_increment() {
 fn a_batch_equals_its_points_and_keeps_a_refused_one() {
     const COUNT: usize = 21;
     for (isa, (index, mut material)) in
-        Isa::available().into_iter().flat_map(|isa| networks(3).map(move |network| (isa, network)))
+        Isa::available().into_iter().flat_map(|isa| with_kinds(3, &[[false, false]]).map(move |network| (isa, network)))
     {
         material.set_isa(isa);
         let (rng, size) = (&mut random(10, "batch", index), material.state_size());
@@ -188,6 +199,31 @@ fn a_batch_equals_its_points_and_keeps_a_refused_one() {
                 }
                 assert!(distance(&stresses[6 * k..][..6], &point.stress.0) < 1e-9 * YIELD);
                 assert!(distance(&states[size * k..][..size], &point.state) < 1e-9 * YIELD);
+            }
+        }
+    }
+}
+
+#[test]
+fn each_stress_state_is_the_solid_under_its_constraint() {
+    for (index, material) in every_kind(4) {
+        for (ndi, nshr, free) in [(2, 1, &[2, 4, 5][..]), (1, 1, &[1, 2, 4, 5]), (1, 0, &[1, 2, 3, 4, 5])] {
+            let (shape, mut point) = (StressState::new(ndi, nshr).unwrap(), Point::virgin(&material));
+            for mut given in random_increments(&mut random(11, "constraint", index), 40, 0.01) {
+                free.iter().for_each(|&k| given.0[k] = 0.0);
+                let step = |mut increment: Strain| {
+                    let (mut stress, mut state, mut tangent) = (point.stress, point.state.clone(), Stiffness::default());
+                    let (options, conditions) = (Options::default(), &point.conditions());
+                    shape.advance(&material, options, conditions, &mut increment, &mut stress, &mut state, &mut tangent).unwrap();
+                    (increment, stress, state, tangent)
+                };
+                let nudge = Strain([1e-7, 0.0, 0.0, 0.0, 0.0, 0.0]);
+                let ((increment, stress, state, tangent), slope) = (step(given), (step(given + nudge).1 - step(given - nudge).1) * 5e6);
+                assert!((slope.0[0] - tangent.0[0][0]).abs() < 2e-3 * E, "network {index}, {ndi} + {nshr}");
+                point = point.after(&material, increment);
+                assert!(distance(&point.stress.0, &stress.0) < 1e-7 * YIELD && distance(&point.state, &state) < 1e-7 * YIELD);
+                assert!(free.iter().all(|&k| point.stress.0[k].abs() < 1e-7 * YIELD), "network {index}, {ndi} + {nshr}");
+                point.stress = Stress(std::array::from_fn(|k| if free.contains(&k) { 0.0 } else { point.stress.0[k] }));
             }
         }
     }

@@ -20,10 +20,10 @@ macro_rules! per_register {
 }
 
 macro_rules! operator {
-    ($name:ident, $indices:tt, $operator:ident, $method:ident, $intrinsic:expr) => {
+    ($name:ident, $inline:ident, $indices:tt, $operator:ident, $method:ident, $intrinsic:expr) => {
         impl $operator for $name {
             type Output = Self;
-            #[inline(always)]
+            #[inline($inline)]
             fn $method(self, other: Self) -> Self {
                 per_register!($name, k in $indices => $intrinsic(self.0[k], other.0[k]))
             }
@@ -33,7 +33,7 @@ macro_rules! operator {
 
 macro_rules! lanes {
     (
-        $name:ident([$register:ty; $count:literal]), indices: $indices:tt, registers: $registers:literal,
+        $name:ident([$register:ty; $count:literal]), indices: $indices:tt, registers: $registers:literal, inline: $inline:ident,
         splat: $splat:expr, add: $add:expr, sub: $sub:expr, mul: $mul:expr, div: $div:expr, sqrt: $sqrt:expr,
         max: $max:expr, min: $min:expr, fuse: $fuse:expr,
         mul_add($a:ident, $b:ident, $c:ident): $mul_add:expr,
@@ -50,13 +50,13 @@ macro_rules! lanes {
             }
         }
 
-        operator!($name, $indices, Add, add, $add);
-        operator!($name, $indices, Sub, sub, $sub);
-        operator!($name, $indices, Mul, mul, $mul);
-        operator!($name, $indices, Div, div, $div);
+        operator!($name, $inline, $indices, Add, add, $add);
+        operator!($name, $inline, $indices, Sub, sub, $sub);
+        operator!($name, $inline, $indices, Mul, mul, $mul);
+        operator!($name, $inline, $indices, Div, div, $div);
 
         impl Real for $name {
-            #[inline(always)]
+            #[inline($inline)]
             fn mul_add(self, factor: Self, addend: Self) -> Self {
                 per_register!($name, k in $indices => {
                     let ($a, $b, $c) = (self.0[k], factor.0[k], addend.0[k]);
@@ -131,8 +131,9 @@ macro_rules! lanes {
     };
 }
 
+// Inlined, eight scalars for each operation would make this fallback most of the time that a build takes.
 lanes! {
-    Portable([f64; 8]), indices: [0 1 2 3 4 5 6 7], registers: 4,
+    Portable([f64; 8]), indices: [0 1 2 3 4 5 6 7], registers: 4, inline: never,
     splat: std::convert::identity, add: f64::add, sub: f64::sub, mul: f64::mul, div: f64::div, sqrt: f64::sqrt,
     max: Real::max, min: Real::min, fuse: Real::mul_add,
     mul_add(a, b, c): a * b + c,
@@ -142,7 +143,7 @@ lanes! {
 
 #[cfg(target_arch = "x86_64")]
 lanes! {
-    Avx2([__m256d; 2]), indices: [0 1], registers: 8,
+    Avx2([__m256d; 2]), indices: [0 1], registers: 8, inline: always,
     splat: _mm256_set1_pd, add: _mm256_add_pd, sub: _mm256_sub_pd, mul: _mm256_mul_pd, div: _mm256_div_pd,
     sqrt: _mm256_sqrt_pd, max: _mm256_max_pd, min: _mm256_min_pd, fuse: f64::mul_add,
     mul_add(a, b, c): _mm256_fmadd_pd(a, b, c),
@@ -153,7 +154,7 @@ lanes! {
 
 #[cfg(target_arch = "x86_64")]
 lanes! {
-    Avx512([__m512d; 1]), indices: [0], registers: 32,
+    Avx512([__m512d; 1]), indices: [0], registers: 32, inline: always,
     splat: _mm512_set1_pd, add: _mm512_add_pd, sub: _mm512_sub_pd, mul: _mm512_mul_pd, div: _mm512_div_pd,
     sqrt: _mm512_sqrt_pd, max: _mm512_max_pd, min: _mm512_min_pd, fuse: f64::mul_add,
     mul_add(a, b, c): _mm512_fmadd_pd(a, b, c),
@@ -164,7 +165,7 @@ lanes! {
 
 #[cfg(target_arch = "aarch64")]
 lanes! {
-    Neon([float64x2_t; 4]), indices: [0 1 2 3], registers: 8,
+    Neon([float64x2_t; 4]), indices: [0 1 2 3], registers: 8, inline: always,
     splat: vdupq_n_f64, add: vaddq_f64, sub: vsubq_f64, mul: vmulq_f64, div: vdivq_f64,
     sqrt: vsqrtq_f64, max: vmaxnmq_f64, min: vminnmq_f64, fuse: f64::mul_add,
     mul_add(a, b, c): vfmaq_f64(c, a, b),

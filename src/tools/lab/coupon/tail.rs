@@ -20,7 +20,7 @@ impl Tail<'_> {
             if (row.strain - self.rows[start].strain).norm() > 0.05 * self.elastic {
                 start = at;
             } else if (row.stress - self.rows[start].stress).norm() > 0.4 * self.peak {
-                if !self.recovers(at) {
+                if !self.recovers(at) && !self.relaxes(start, at) {
                     return Some(start);
                 }
                 start = at;
@@ -32,11 +32,20 @@ impl Tail<'_> {
         (rise > 0.05 * self.peak && rise > 4.0 * self.slope * self.travel(start)).then_some(start)
     }
 
+    /// Whether the stress falls ever more slowly towards zero, as it does in a hold.
+    fn relaxes(&self, start: usize, end: usize) -> bool {
+        let (first, last) = (&self.rows[start], &self.rows[end]);
+        let fall = (first.stress - last.stress).norm();
+        let half = self.rows[start..=end].iter().position(|row| (row.stress - first.stress).norm() > 0.5 * fall).unwrap_or(0);
+        let early = self.rows[start + half].time - first.time;
+        last.stress.norm() < first.stress.norm() && last.stress.dot(first.stress) > 0.0 && half > 0 && early < 0.3 * (last.time - first.time)
+    }
+
     /// Whether the strain soon follows a high stress again, as it does after an extensometer has stuck at a reversal.
     fn recovers(&self, stuck: usize) -> bool {
-        let (from, mut after) = (&self.rows[stuck], self.rows[stuck..].iter());
-        let moved = after.find(|row| (row.strain - from.strain).norm() > self.elastic);
-        moved.is_some_and(|row| row.stress.norm() > 0.3 * self.peak && (row.strain - from.strain).dot(row.stress) > 0.0)
+        let from = &self.rows[stuck];
+        let moves = |row: &&Row| (row.strain - from.strain).norm() > self.elastic && row.stress.norm() > 0.3 * self.peak;
+        self.rows[stuck..].iter().find(moves).is_some_and(|row| (row.strain - from.strain).dot(row.stress) > 0.0)
     }
 
     /// How far the strain gets from its value at a row.

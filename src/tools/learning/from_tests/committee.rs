@@ -66,7 +66,7 @@ impl Committee {
             neurons.iter_mut().for_each(|w| *w *= knob("hs", 1.0));
             let anchor = [self.members[0].clone(), neurons].concat();
             let mut lesson = Lesson { family: &family, anchor: &anchor, tether: knob("tether", 0.0), ..self.lesson(histories) };
-            let theta = if is_free { lesson.learn(anchor.clone(), knob("rounds", 12.0) as usize, 10) } else { lesson.learn(anchor.clone(), 3, 10) };
+            let theta = if is_free { lesson.learn(anchor.clone(), knob("rounds", 12.0) as usize, 10) } else { lesson.learn(anchor.clone(), 3, knob("nit", 10.0) as usize) };
             (theta, lesson.scatter)
         };
         let (members, scatters): (Vec<_>, Vec<_>) = (0..count).into_par_iter().map(member).unzip();

@@ -133,7 +133,7 @@ impl Family {
             Place::Hidden(input) => (self.network.is_some_and(|network| network.is_free && network.inputs.used().get(input) != Some(&false)), (-50.0, 50.0)),
             Place::Output(output) => {
                 let is_b = (BACK_STRESSES..BACK_STRESSES + RADII).contains(&output);
-                (!is_b || self.network.is_some_and(|network| network.is_free), (-50.0, 50.0))
+                (!is_b || knob("bout", 0.0) > 0.0 || self.network.is_some_and(|network| network.is_free), (-50.0, 50.0))
             }
         };
         is_free.then_some(range)

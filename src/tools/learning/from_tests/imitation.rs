@@ -79,6 +79,14 @@ impl Committee {
         let mut models = self.blueprints();
         models.iter_mut().for_each(|model| model.terms.fade = fade);
         let Some(network) = self.family.network.filter(|_| models.len() > 1) else { return models.swap_remove(0) };
+        if knob("avg", 0.0) > 0.0 {
+            let (c, n) = (self.family.constants(), self.members.len() as f64);
+            let mut theta: Vec<f64> = (0..c).map(|at| self.members.iter().map(|t| t[at]).sum::<f64>() / n).collect();
+            for t in &self.members { theta.extend(t[c..].iter().enumerate().map(|(k, v)| if k % 21 > 12 { v / n } else { *v })); }
+            let mut model = self.family.blueprint(&theta);
+            model.terms.fade = fade;
+            return model;
+        }
         let ([peak, strain], channels) = (self.family.reach, tests.iter().map(|test| test.series.channels).fold(1, usize::max));
         let made_up = |index: usize| {
             let range = if index.is_multiple_of(4) { 2.0 * strain } else { strain };

@@ -62,7 +62,7 @@ impl Lesson<'_> {
     /// The scatter that an error on the fitted tests suggests. Few tests are fitted more closely than they can be trusted.
     pub fn scatter_of(&self, misfit: f64) -> f64 {
         let unseen = if self.histories.len() < 3 { (knob("few", 4.0) * misfit).min(knob("floor", USUAL_SCATTER)) } else { 0.0 };
-        misfit.max(unseen).clamp(LEAST_SCATTER, 0.1)
+        misfit.max(unseen).clamp(LEAST_SCATTER, knob("cap", 0.1))
     }
 
     /// Fits, and takes the scatter from what is left, in turn until that settles.

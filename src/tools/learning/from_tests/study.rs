@@ -56,6 +56,18 @@ pub(super) fn learn(tests: &[&Test], choices: Choices, physics: Physics, progres
     checks::check(tests, choices, physics)?;
     let uses = [physics.rate_dependent, physics.temperature_dependent];
     let histories: Vec<_> = tests.iter().map(|test| History::new(test, uses).thinned(&test.coupon)).collect();
+    let mut histories = histories;
+    if super::knob("robust", 0.0) > 0.0 {
+        for _ in 0..2 {
+            let law = super::committee::Committee::law(family(tests, &histories, choices, physics), &histories).blueprints();
+            for history in &mut histories {
+                let stresses = history.replay().mean_stresses(&law);
+                let limit = super::knob("robust", 0.0) * history.series.error(&stresses) * history.stress();
+                history.series.rows.iter_mut().zip(stresses).for_each(|(row, stress)| row.weight *= (limit / (stress - row.stress).norm()).min(1.0));
+                history.series.normalise();
+            }
+        }
+    }
     let (family, coupons): (_, Vec<_>) = (family(tests, &histories, choices, physics), tests.iter().map(|test| &test.coupon).collect());
     let (strain, is_non_proportional) = (family.reach[1], coupons.iter().any(|test| checks::is_non_proportional(test)));
     let search = Search { family, histories: &histories, is_non_proportional, may_fade: !physics.von_mises, seed: choices.seed, progress };
