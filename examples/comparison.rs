@@ -1,4 +1,4 @@
-//! The increment networks beside the hardening network: `cargo run --release --example comparison [MODEL...]`.
+//! The increment networks beside the hardening network: `cargo run --example comparison [MODEL...]`.
 //!
 //! It prints the errors on the three load cases. With no argument it takes the embedded models, and redraws the figures
 //! in `docs/figures`.

@@ -1,4 +1,4 @@
-//! A notched plate in CalculiX under three load cycles: `cargo run --release --example notched_plate [MODEL]`.
+//! A notched plate in CalculiX under three load cycles: `cargo run --example notched_plate [MODEL]`.
 //! A model of DP1000 runs beside the reference law. `-- --coarse` takes 80 elements in place of 2,000.
 
 mod support;

@@ -70,7 +70,7 @@ def main() -> None:
     arguments = parser.parse_args()
     job = arguments.job.resolve()
     if not (job / "forces.csv").is_file():
-        parser.error(f"{job} has no forces.csv; run `cargo run --release --example notched_plate` first")
+        parser.error(f"{job} has no forces.csv; run `cargo run --example notched_plate` first")
 
     displacements, calculix = np.loadtxt(job / "forces.csv", delimiter=",", skiprows=1)[: arguments.steps].T
     file = job / f"{job.name}.safetensors"

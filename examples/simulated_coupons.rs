@@ -1,4 +1,4 @@
-//! Writes simulated coupon tests to try `neumat fit` on: `cargo run --release --example simulated_coupons`.
+//! Writes simulated coupon tests to try `neumat fit` on: `cargo run --example simulated_coupons`.
 
 mod support;
 

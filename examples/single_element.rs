@@ -1,4 +1,4 @@
-//! One element in CalculiX under three strain cycles: `cargo run --release --example single_element [MODEL]`.
+//! One element in CalculiX under three strain cycles: `cargo run --example single_element [MODEL]`.
 
 mod support;
 

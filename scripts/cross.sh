@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# For other scripts to source: `set_up_target TRIPLE` installs what a build for it lacks, and defines `build`.
+# For other scripts to source: `set_up_target TRIPLE` installs what `cargo build --target TRIPLE` lacks, and sets it up.
 # shellcheck source=scripts/debian.sh
 . "$(dirname "${BASH_SOURCE[0]}")/debian.sh"
 
@@ -24,21 +24,26 @@ set_up_standard_library() {
     export RUSTC_BOOTSTRAP=1 __CARGO_TESTS_ONLY_SRC_ROOT=$folder/library CARGO_UNSTABLE_BUILD_STD=std,panic_unwind,panic_abort
 }
 
+# Zig compiles and links against an old glibc, for any processor. Cargo and maturin then share one build.
+set_up_zig() {
+    local tools=$cache/zig/bin name=${1//-/_} program
+    "$scripts/apt-install.sh" python3-venv
+    [[ -x $tools/pip ]] || python3 -m venv "$cache/zig"
+    "$tools/pip" install -q 'ziglang~=0.14.1' 'cargo-zigbuild>=0.20' 'maturin~=1.9' >&2
+    export PATH=$tools:$PATH
+    for program in cc c++; do
+        printf '#!/bin/sh\nexec cargo-zigbuild zig %s -- -target %s "$@"\n' $program "${1/-unknown/}.$GLIBC" >"$tools/$1-$program"
+    done
+    printf '#!/bin/sh\nexec cargo-zigbuild zig ar -- "$@"\n' >"$tools/$1-ar"
+    chmod +x "$tools/$1"-{cc,c++,ar}
+    export "CC_$name=$tools/$1-cc" "CXX_$name=$tools/$1-c++" "AR_$name=$tools/$1-ar" "CARGO_TARGET_${name^^}_LINKER=$tools/$1-cc"
+}
+
 set_up_target() {
-    target=$1
-    set_up_standard_library "$target"
-    case $target in
-    *-linux-gnu)
-        "$scripts/apt-install.sh" python3-venv
-        [[ -x $cache/zig/bin/pip ]] || python3 -m venv "$cache/zig"
-        "$cache/zig/bin/pip" install -q 'ziglang~=0.14.1' 'cargo-zigbuild>=0.20' 'maturin~=1.9' >&2
-        export PATH=$cache/zig/bin:$PATH
-        build() { cargo-zigbuild "${command:-zigbuild}" --locked --target "$target.$GLIBC" "$@"; }
-        ;;
-    x86_64-pc-windows-gnu)
-        "$scripts/apt-install.sh" gcc-mingw-w64-x86-64-win32 zip
-        build() { cargo "${command:-build}" --locked --target "$target" "$@"; }
-        ;;
-    *) build() { cargo "${command:-build}" --locked --target "$target" "$@"; } ;;
+    case $1 in
+    x86_64-unknown-linux-gnu | aarch64-unknown-linux-gnu) set_up_zig "$1" ;;
+    x86_64-pc-windows-gnu) "$scripts/apt-install.sh" gcc-mingw-w64-x86-64-win32 zip ;;
+    *) echo "There is no recipe for $1. Give x86_64-unknown-linux-gnu, aarch64-unknown-linux-gnu or x86_64-pc-windows-gnu." >&2 && return 2 ;;
     esac
+    set_up_standard_library "$1"
 }

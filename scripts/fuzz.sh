@@ -21,7 +21,7 @@ dependencies = { libfuzzer-sys = "0.4", neumat = { path = "../.." } }
 profile = { dev = { debug = false } }
 [workspace]
 TOML
-cp tests/formats/*/{hardening,reference}.safetensors "$crate/corpus/model_file/"
+cp tests/formats/1/{hardening,reference}.safetensors tests/formats/2/*.safetensors "$crate/corpus/model_file/"
 cp tests/fuzz/seeds/* "$crate/corpus/table/"
 # With no sanitiser it runs on stable Rust, and the readers have no unsafe code.
 cargo fuzz run --fuzz-dir "$crate" --dev --sanitizer none "$reader" -- -max_total_time="${2:-180}" -timeout=20 -max_len=8192

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs every check, and installs what it lacks, bar Rust itself. Name stages to run only those:
 #
-#   scripts/test.sh [lint] [rust] [python] [archive]
+#   scripts/test.sh [lint] [rust] [python] [archive] [windows]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -11,7 +11,7 @@ work=$target/checks
 tools=$work/tools/bin
 
 set_up() {
-    scripts/apt-install.sh gcc binutils gfortran valgrind shellcheck python3-venv python3-dolfinx openmpi-bin
+    scripts/apt-install.sh gcc libc6-dev binutils gfortran valgrind shellcheck python3-venv python3-dev python3-dolfinx openmpi-bin
     # FEniCSx belongs to the system's Python, which may only just have been installed.
     python=$(PATH=/usr/bin:$PATH command -v python3)
     [[ -x $tools/pip ]] || "$python" -m venv "$work/tools"
@@ -26,16 +26,19 @@ stage_lint() {
     committed=$(cat include/neumat.h)
     PYO3_PYTHON=$python cargo clippy --locked --workspace --all-targets -- -D warnings
     [[ $committed == "$(cat include/neumat.h)" ]] || { echo "include/neumat.h was out of date: commit it." >&2 && exit 1; }
-    shellcheck .ci/run scripts/*.sh training/*.sh
-    "$tools/ruff" format --config python/pyproject.toml --check python examples benches
-    "$tools/ruff" check --config python/pyproject.toml python examples benches
+    shellcheck -x .ci/run scripts/*.sh training/*.sh
+    "$tools/ruff" format --config python/pyproject.toml --check python examples benches tests
+    "$tools/ruff" check --config python/pyproject.toml python examples benches tests
     MYPYPATH=python "$tools/mypy" --config-file python/pyproject.toml python/neumat examples/*.py benches/*.py
 }
 
 # With --workspace the dependencies get the features that the wheel needs, and so are compiled only once.
 stage_rust() {
-    scripts/calculix.sh
+    (scripts/calculix.sh && scripts/calculix.sh --version 2.23) &
+    cargo test --locked --workspace --no-run
+    wait $!
     cargo test --locked --workspace -- --include-ignored
+    CCX=$(scripts/calculix.sh --version 2.23) cargo test --locked --workspace --test suite --test compat -- calculix
 }
 
 stage_python() {
@@ -47,6 +50,7 @@ stage_python() {
     "$python" -m venv --system-site-packages "$work/fenicsx"
     "$work/fenicsx/bin/pip" install -q --no-deps "$work"/wheel/*.whl
     NEUMAT_BUILD=$target/debug FENICSX_PYTHON=$work/fenicsx/bin/python "$work/clean/bin/pytest" -q python/tests
+    "$work/clean/bin/python" tests/compat/script.py
 }
 
 # From the archive to a CalculiX result, with no Rust on the search path.
@@ -56,6 +60,7 @@ stage_archive() {
     tar -xzf "$archive" -C "$job" --strip-components=1
     (
         cd "$job/examples"
+        # shellcheck disable=SC2030
         export PATH=/usr/bin:/bin CCX=$solver
         ../bin/neumat install --host calculix
         # shellcheck source=/dev/null
@@ -66,7 +71,15 @@ stage_archive() {
     rm -r "$job"
 }
 
-(($#)) || set -- lint rust python archive
+# Of the other platforms, CI affords a `cargo check` for Windows. scripts/check-platforms.sh runs them.
+stage_windows() (
+    # shellcheck source=scripts/cross.sh
+    . scripts/cross.sh
+    set_up_target x86_64-pc-windows-gnu
+    cargo check --locked --target x86_64-pc-windows-gnu --bin neumat
+)
+
+(($#)) || set -- lint rust python archive windows
 set_up
 for stage in "$@"; do
     echo "== $stage, after $SECONDS s"

@@ -6,7 +6,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-train() { ${NEUMAT:-cargo run --release --} train --material dp1000 --seed 1 "$@"; }
+train() { ${NEUMAT:-cargo run --} train --material dp1000 --seed 1 "$@"; }
 increment() {
     local name=$1
     shift

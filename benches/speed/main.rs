@@ -1,11 +1,12 @@
 //! The cost of the material, through the C interface: `cargo bench [-- SECTION...]`.
 //!
-//! The sections are `steps`, `sizes`, `increment`, `threads`, `scaling`, `fit` and `plate`. Rivals take turns in one
+//! The sections are `steps`, `viscous`, `accuracy`, `increment`, `threads`, `scaling` and `plate`. Rivals take turns in one
 //! process, and the best round of each counts.
 
 #[path = "../../examples/support/mod.rs"]
 mod support;
 
+mod accuracy;
 mod jobs;
 mod points;
 
@@ -36,20 +37,18 @@ fn main() -> Result<()> {
     println!("instruction set: {}", Isa::chosen().name());
     points::first_calls();
 
-    // The UMAT finds the fitted model in the working folder.
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
-    std::env::set_current_dir(folder)?;
-    if wants("fit") || !Path::new(jobs::REBAR).exists() {
-        jobs::fit_rebar()?;
-    }
-    let models: &[&str] = if Path::new(jobs::REBAR).exists() { &["dp1000", "rebar"] } else { &["dp1000"] };
-    let per_point: [(&str, Section); 5] = [
+    // The UMAT finds the fitted models in the working folder.
+    std::env::set_current_dir(Path::new(env!("CARGO_TARGET_TMPDIR")))?;
+    let models = [vec!["dp1000"], jobs::fit_all()?].concat();
+    let all: [(&str, Section); 8] = [
         ("steps", points::steps),
-        ("sizes", points::sizes),
+        ("viscous", |_| points::viscous()),
+        ("accuracy", accuracy::table),
+        ("accuracy", |models| models.get(1).map_or(Ok(()), |fitted| accuracy::plot(fitted))),
         ("increment", |_| points::increment_network()),
         ("threads", |_| points::threads()),
         ("scaling", |_| points::scaling()),
+        ("plate", |models| models.get(1).map_or(Ok(()), |fitted| jobs::plate(fitted))),
     ];
-    per_point.iter().filter(|(name, _)| wants(name)).try_for_each(|(_, section)| section(models))?;
-    if wants("plate") { jobs::plate(folder) } else { Ok(()) }
+    all.iter().filter(|(name, _)| wants(name)).try_for_each(|(_, section)| section(&models))
 }

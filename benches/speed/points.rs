@@ -8,44 +8,47 @@ use neumat::host::api::{NEUMAT_OK, NeumatModel, neumat_update_batch};
 use neumat::host::vumat::{NeumatBlock, neumat_vumat};
 use neumat::material::Law;
 use neumat::train::histories::random;
-use neumat::{Model, Options, Stiffness, Strain, Stress};
+use neumat::{Model, Options, Stiffness, Strain, Stress, files, teacher};
 use rand::Rng;
 use std::hint::black_box;
 use std::ptr::null_mut;
 
-const POINTS: usize = 1024;
-const STEPS: usize = 200;
+const POINTS: usize = 128;
+const STEPS: usize = 400;
 const STATE: usize = 47;
 const ROUNDS: usize = 9;
-/// The usual increment, in units of `σY0 / E`.
-const USUAL: f64 = 0.2;
-const ELASTIC: f64 = USUAL / 100.0;
+/// The usual increment, as an equivalent strain.
+const USUAL: f64 = 0.0015;
+const LARGE: f64 = 0.01;
 
 /// For each step, the strain increment of each point.
-struct History {
+pub struct History {
     increments: Vec<[f64; 6]>,
     points: usize,
 }
 
 impl History {
-    /// Six sine waves at each point, whose increments have a norm of about `size` times the model's `σY0 / E`.
-    fn new(model: &str, size: f64, points: usize, steps: usize) -> Result<Self> {
-        let (material, rng) = (Model::open(model)?.material, &mut random(1, "benchmark", 0));
-        let amplitude = 16.0 * size * material.yield_stress() / material.elasticity().youngs_modulus;
-        let mut wave = || (rng.random_range(0.02..0.05), rng.random_range(0.0..std::f64::consts::TAU));
+    /// Six sine waves of 4% at each point, whose increments have an equivalent strain of about `size`.
+    pub fn new(size: f64, points: usize, steps: usize) -> Self {
+        let rng = &mut random(1, "benchmark", 0);
+        let mut wave = || (size / USUAL * rng.random_range(0.02..0.05), rng.random_range(0.0..std::f64::consts::TAU));
         let waves: Vec<[(f64, f64); 6]> = (0..points).map(|_| [(); 6].map(|()| wave())).collect();
-        let at = |step: usize| {
-            waves.iter().map(move |six| six.map(|(rate, phase)| amplitude * rate * (rate * step as f64 + phase).cos()))
-        };
-        Ok(Self { increments: (0..steps).flat_map(at).collect(), points })
+        let at = |step: usize| waves.iter().map(move |six| six.map(|(rate, phase)| 0.04 * rate * (rate * step as f64 + phase).cos()));
+        Self { increments: (0..steps).flat_map(at).collect(), points }
     }
 
-    fn nanoseconds(&self, seconds: f64) -> f64 {
+    /// The same waves, too small to yield.
+    fn elastic(mut self) -> Self {
+        self.increments.as_flattened_mut().iter_mut().for_each(|value| *value *= 0.002);
+        self
+    }
+
+    pub fn nanoseconds(&self, seconds: f64) -> f64 {
         1e9 * seconds / self.increments.len() as f64
     }
 
     /// One UMAT call for each increment.
-    fn umat(&self, umat: Umat) -> impl FnMut() {
+    pub fn umat(&self, umat: Umat) -> impl FnMut() {
         let mut points = vec![([0.0; 6], [0.0; STATE]); self.points];
         move || {
             let mut outputs = Outputs::default();
@@ -152,52 +155,54 @@ pub fn first_calls() {
 }
 
 pub fn steps(models: &[&str]) -> Result<()> {
-    let usual = |model: &str, size: f64| History::new(model, size, POINTS, STEPS);
-    let (plastic, elastic) = (usual("dp1000", USUAL)?, usual("dp1000", ELASTIC)?);
+    let [plastic, large, elastic] = [USUAL, LARGE, USUAL].map(|size| History::new(size, POINTS, STEPS));
+    let elastic = elastic.elastic();
     for &model in models.iter().chain(&["dp1000-reference"]) {
-        let (own_plastic, own_elastic) = (usual(model, USUAL)?, usual(model, ELASTIC)?);
-        let rivals: [&mut dyn FnMut(); 7] = [
+        let rivals: [&mut dyn FnMut(); 9] = [
             &mut plastic.baseline()?,
+            &mut large.baseline()?,
             &mut elastic.baseline()?,
-            &mut own_plastic.umat(Umat::new(model)),
-            &mut own_elastic.umat(Umat::new(model)),
-            &mut own_plastic.vumat(model),
-            &mut own_plastic.batch(model)?,
-            &mut own_plastic.umat(Umat { shape: [2, 1], ..Umat::new(model) }),
+            &mut plastic.umat(Umat::new(model)),
+            &mut large.umat(Umat::new(model)),
+            &mut elastic.umat(Umat::new(model)),
+            &mut plastic.vumat(model),
+            &mut plastic.batch(model)?,
+            &mut plastic.umat(Umat { shape: [2, 1], ..Umat::new(model) }),
         ];
-        let [law, law_elastic, step, step_elastic, vumat, batch, plane] =
+        let [law, law_large, law_elastic, step, step_large, step_elastic, vumat, batch, plane] =
             race(ROUNDS, rivals).map(|time| plastic.nanoseconds(time));
         println!("\n{model}, for each point");
         let rows = [
-            ("plastic step", step, law, "the baseline's plastic step"),
-            ("elastic step", step_elastic, law_elastic, "its elastic step"),
-            ("VUMAT block", vumat, law, "its plastic step"),
-            ("C batch without tangent", batch, law, "its plastic step"),
+            ("step of 0.15%", step, law, "the baseline's"),
+            ("step of 1%", step_large, law_large, "the baseline's"),
+            ("elastic step", step_elastic, law_elastic, "the baseline's"),
+            ("VUMAT block", vumat, law, "its step of 0.15%"),
+            ("C batch without tangent", batch, law, "its step of 0.15%"),
             ("plane stress", plane, step, "the model's own 3D step"),
         ];
         for (work, time, rival, name) in rows {
             println!("  {work:<24} {time:6.0} ns  {:.2} of {name} ({rival:.0} ns)", time / rival);
         }
     }
-    for (work, size) in [("plastic", USUAL), ("elastic", ELASTIC)] {
-        let short = History::new("dp1000", size, 2, STEPS)?;
-        let [candle] = race(2, [&mut short.umat(on_candle("dp1000"))]);
-        println!("dp1000 on Candle, {work} step: {:.0} ns", short.nanoseconds(candle));
-    }
+    let short = History::new(USUAL, 2, STEPS);
+    let [candle] = race(2, [&mut short.umat(on_candle("dp1000"))]);
+    println!("dp1000 on Candle, step of 0.15%: {:.0} ns", short.nanoseconds(candle));
     Ok(())
 }
 
-pub fn sizes(models: &[&str]) -> Result<()> {
-    println!("\nthe plastic step over the baseline's, by the increment in units of σY0/E");
-    for &model in models {
-        print!("  {model:<8}");
-        for size in [0.05, 0.2, 0.5, 1.0, 2.0, 5.0] {
-            let (own, theirs) = (History::new(model, size, 64, 1000)?, History::new("dp1000", size, 64, 1000)?);
-            let [ours, law] = race(5, [&mut own.umat(Umat::new(model)), &mut theirs.baseline()?]);
-            print!("  {size}: {:.1}", ours / law);
-        }
-        println!();
+/// One law with and without its viscosity, at a strain rate of 0.001 per second.
+pub fn viscous() -> Result<()> {
+    let text = include_str!("../../training/materials/grade91.toml");
+    let is_timeless = |line: &&str| !["[viscosity", "drag", "exponent", "recovery"].iter().any(|key| line.starts_with(key));
+    files::write("timeless.toml".as_ref(), text.lines().filter(is_timeless).collect::<Vec<_>>().join("\n"))?;
+    for (name, law) in [("viscous", "grade91"), ("timeless", "timeless.toml")] {
+        let model = Model { material: teacher::open(law)?, provenance: Default::default() };
+        files::write(format!("{name}.safetensors").as_ref(), model.to_bytes())?;
     }
+    let history = History::new(USUAL, POINTS, STEPS);
+    let umat = |name: &str| history.umat(Umat { props: vec![1.0, 0.0, 0.0, 1.0, 0.0], ..Umat::new(name) });
+    let [viscous, timeless] = race(ROUNDS, [&mut umat("viscous"), &mut umat("timeless")]);
+    println!("\ngrade91: {:.0} ns, {:.2} of the same law without viscosity", history.nanoseconds(viscous), viscous / timeless);
     Ok(())
 }
 
@@ -232,7 +237,7 @@ impl Kernel for PeakWidth {
 
 pub fn increment_network() -> Result<()> {
     const PEAK_ROUNDS: usize = 2_000_000;
-    let (history, isa) = (History::new("dp1000", USUAL, 8, STEPS)?, Isa::chosen());
+    let (history, isa) = (History::new(USUAL, 8, STEPS), Isa::chosen());
     let rivals: [&mut dyn FnMut(); 3] =
         [&mut history.umat(Umat::new("dp1000-b")), &mut history.umat(on_candle("dp1000-b")), &mut || {
             isa.run(Peak(PEAK_ROUNDS))
@@ -256,7 +261,7 @@ pub fn increment_network() -> Result<()> {
 }
 
 pub fn threads() -> Result<()> {
-    let history = History::new("dp1000", USUAL, POINTS, STEPS)?;
+    let history = History::new(USUAL, POINTS, STEPS);
     // Each thread times itself, because a virtual machine's cores are seldom equally fast.
     let rate = |threads: usize| -> f64 {
         let work = || race(1, [&mut history.umat(Umat::new("dp1000"))])[0].recip();
@@ -280,7 +285,7 @@ fn resident_bytes() -> Option<f64> {
 pub fn scaling() -> Result<()> {
     println!();
     for points in [10_000, 100_000, 1_000_000] {
-        let (history, before) = (History::new("dp1000", USUAL, points, 30)?, resident_bytes());
+        let (history, before) = (History::new(USUAL, points, 30), resident_bytes());
         let mut batch = history.batch("dp1000")?;
         let [seconds] = race(3, [&mut batch]);
         let bytes = resident_bytes().zip(before).map_or(f64::NAN, |(now, before)| (now - before) / points as f64);

@@ -49,7 +49,7 @@ impl Plate {
     fn mesh(&self) -> String {
         let [around, away] = self.elements;
         let node = |i: usize, j: usize, k: usize| 1 + k + 2 * (j + (away + 1) * i);
-        let (mut nodes, mut elements) = ("*NODE\n".to_owned(), "*ELEMENT, TYPE=C3D8, ELSET=PLATE\n".to_owned());
+        let (mut nodes, mut elements) = ("*NODE, NSET=ALL\n".to_owned(), "*ELEMENT, TYPE=C3D8, ELSET=PLATE\n".to_owned());
         let mut sets = ["LIGAMENT", "CENTRE", "MIDPLANE", "END"].map(|name| format!("*NSET, NSET={name}\n"));
         for (i, j, k) in (0..=around).flat_map(|i| (0..=away).flat_map(move |j| [(i, j, 0), (i, j, 1)])) {
             let turn = i as f64 / around as f64;
@@ -74,24 +74,34 @@ impl Plate {
     /// Runs the job in a folder, on this many threads.
     pub fn run(&self, model: &str, folder: &Path, threads: usize) -> Result<Response> {
         let (job, material) = (Job { threads, ..Job::new(folder)? }, Model::open(model)?.material);
-        let (name, lines) = job.material(model)?;
-        let displacement = self.amplitude * LENGTH * material.yield_stress() / material.elasticity().youngs_modulus;
+        self.cycle(&job, job.material(model)?, material.yield_stress() / material.elasticity().youngs_modulus)
+    }
+
+    /// The three cycles, for a material's name and lines, and its `σY0 / E`.
+    pub fn cycle(&self, job: &Job, material: (String, String), yield_strain: f64) -> Result<Response> {
         // A step for each leg: within a step CalculiX extrapolates the last increment, which misleads it at a reversal.
         let peaks = [1.0, -1.0].repeat(CYCLES).into_iter().chain([0.0]);
-        let (step, direct) = (4.0 / self.increments as f64, if self.cuts_back { "" } else { ", DIRECT" });
         let leg = |from: &mut f64, to: f64| {
             let duration = (to - std::mem::replace(from, to)).abs();
-            Some(format!(
-                "*STEP, INC=100000\n*STATIC{direct}\n{step:?}, {duration:?}, 1e-6, {step:?}\n*BOUNDARY\nEND, 2, 2, {:.8e}\n\
-                 *NODE PRINT, NSET=END, TOTALS=ONLY\nRF\n*NODE PRINT, NSET=END\nU\n*END STEP\n",
-                to * displacement,
-            ))
+            Some(self.step([4.0 / self.increments as f64, duration], to * self.amplitude * yield_strain, ""))
         };
-        let deck = format!(
-            "{}{lines}*SOLID SECTION, ELSET=PLATE, MATERIAL={name}\n*BOUNDARY\nLIGAMENT, 2\nCENTRE, 1\nMIDPLANE, 3\n{}",
-            self.mesh(),
-            peaks.scan(0.0, leg).collect::<String>(),
-        );
+        self.solve(job, material, &peaks.scan(0.0, leg).collect::<String>())
+    }
+
+    /// A step to this mean strain, with further lines.
+    pub fn step(&self, [increment, duration]: [f64; 2], strain: f64, lines: &str) -> String {
+        format!(
+            "*STEP, INC=100000\n*STATIC{}\n{increment:?}, {duration:?}, 1e-6, {increment:?}\n*BOUNDARY\nEND, 2, 2, {:.8e}\n{lines}\
+             *NODE PRINT, NSET=END, TOTALS=ONLY\nRF\n*NODE PRINT, NSET=END\nU\n*END STEP\n",
+            if self.cuts_back { "" } else { ", DIRECT" },
+            strain * LENGTH,
+        )
+    }
+
+    /// Takes the plate through these steps.
+    pub fn solve(&self, job: &Job, (name, lines): (String, String), steps: &str) -> Result<Response> {
+        let supports = "*BOUNDARY\nLIGAMENT, 2\nCENTRE, 1\nMIDPLANE, 3\n";
+        let deck = format!("{}{lines}*SOLID SECTION, ELSET=PLATE, MATERIAL={name}\n{supports}{steps}", self.mesh());
         let results = job.run(&deck)?.finished()?;
         Ok(Response {
             displacements: results.history("displacements", 2),

@@ -3,6 +3,8 @@
 use std::ptr::{null, null_mut};
 
 static ZEROS: [f64; 6] = [0.0; 6];
+/// `DTIME` and `TEMP`.
+static CONDITIONS: [f64; 2] = [1.5, 560.0];
 static STEP: [i32; 4] = [1, 1, 0, 0];
 
 /// The arguments that stay the same from call to call.
@@ -52,8 +54,8 @@ impl Umat {
         unsafe {
             neumat::host::umat_(
                 stress.as_mut_ptr(), state.as_mut_ptr(), tangent.as_mut_ptr(), elastic_energy, dissipated, null_mut(),
-                thermal, thermal.add(1), thermal.add(7), thermal.add(13), zeros, increment.as_ptr(), zeros, zeros, null(),
-                null(), null(), null(), self.name.as_ptr().cast(), &ndi, &nshr, &(ndi + nshr), &(state.len() as i32),
+                thermal, thermal.add(1), thermal.add(7), thermal.add(13), zeros, increment.as_ptr(), zeros, &CONDITIONS[0],
+                &CONDITIONS[1], zeros, null(), null(), self.name.as_ptr().cast(), &ndi, &nshr, &(ndi + nshr), &(state.len() as i32),
                 self.props.as_ptr(), &(self.props.len() as i32), null(), self.rotation.as_ptr(), pnewdt, null(), null(),
                 null(), step, step, step, step, step, step,
             );

@@ -4,7 +4,7 @@ use super::{Real, each};
 use std::ops::{Add, Mul, Sub};
 
 /// The least square of a norm.
-const FLOOR: f64 = 1e-200;
+const FLOOR: f64 = 1e-80;
 
 /// A trace-free symmetric tensor, scaled so that no `√(2/3)` is left in the equations.
 ///

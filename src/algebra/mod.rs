@@ -1,5 +1,6 @@
 //! Tensors, and the number types that the mechanics is written over.
 
+mod chained;
 mod deviator;
 mod dual;
 mod real;
@@ -11,3 +12,4 @@ pub use dual::Dual;
 pub use real::Real;
 pub(crate) use real::{each, inlined, sum, unrolled};
 pub use voigt::{Rotation, Stiffness, Strain, Stress, TensorStrain};
+pub(crate) use chained::Chained;

@@ -33,6 +33,6 @@ impl<S: Real, const N: usize> Memory<S, N> {
     #[inline(always)]
     pub(super) fn reach(&self, normal: Deviator<S, N>, dp: S) -> S {
         let along = self.offset.dot(normal);
-        (dp.mul_add(along + along + dp, self.offset.squared()).at_least(1e-200).sqrt() - self.radius).at_least(0.0)
+        (dp.mul_add(along + along + dp, self.offset.squared()).at_least(1e-80).sqrt() - self.radius).at_least(0.0)
     }
 }

@@ -4,4 +4,6 @@
 
 mod readers;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| readers::model_file(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    readers::model_file(bytes);
+});

@@ -7,6 +7,8 @@ program abaqus
   integer, parameter :: nstatv = 60, steps = 60, nblock = 11
   double precision, parameter :: scale = 844
   character(len=80) :: cmname
+  ! The temperature at the start and at the end of the step, in K. Its length is 2 s, in ms.
+  double precision :: temperatures(2) = 800, duration = 2000
 
   call get_command_argument(1, cmname)
   call ieee_set_halting_mode([ieee_invalid, ieee_divide_by_zero, ieee_overflow], .true.)
@@ -16,6 +18,7 @@ program abaqus
   call compare('shell', 2, [1, 2, 4], [3, 5, 6], [1, 2, 3, 4])
   call compare('beam', 1, [1, 4], [2, 3, 5, 6], [1, 4])
   call compare('truss', 1, [1], [2, 3, 4, 5, 6], [1])
+  call compare('wide-beam', 1, [1, 4], [2, 3, 5, 6], [1, 2, 3, 4])
 
 contains
 
@@ -27,11 +30,15 @@ contains
     eye = reshape([1, 0, 0, 0, 1, 0, 0, 0, 1], [3, 3])
     zeros = 0
     sse = 0
+    scd = 0
     pnewdt = 1d36
-    call umat(stress, statev, ddsdde, sse, spd, scd, rpl, ddsddt, drplde, drpldt, zeros, dstran, [1d0, 1d0], 1d0, &
-              0d0, 0d0, zeros, zeros, cmname, ndi, size(stress) - ndi, size(stress), nstatv, [1d0], 1, zeros, eye, &
+    call umat(stress, statev, ddsdde, sse, spd, scd, rpl, ddsddt, drplde, drpldt, zeros, dstran, [1d0, 1d0], &
+              duration, temperatures(1), temperatures(2) - temperatures(1), zeros, zeros, cmname, ndi, &
+              size(stress) - ndi, size(stress), nstatv, [1d0, 0d0, 0d0, 1d3, 273d0], 5, zeros, eye, &
               pnewdt, 1d0, eye, eye, 1, 1, 1, 1, [1], 1)
     if (pnewdt < 1) error stop 'a step was refused'
+    ! VUMAT has one energy for both.
+    spd = spd + scd
   end subroutine
 
   ! Newton's method on the free strains. The tangent comes back condensed.
@@ -74,9 +81,10 @@ contains
     state = -1
     density = 2
     z = 0
-    call vumat(nblock, ndir, size(stress, 2) - ndir, nstatv, 0, size(props), [0], time, time, z, cmname, z, z, props, &
-               density, strain, z, z, z, z, z, old_stress, old_state, old(:, 1), old(:, 2), z, z, z, z, stress, &
-               state, energies(:, 1), energies(:, 2))
+    call vumat(nblock, ndir, size(stress, 2) - ndir, nstatv, 0, size(props), [0], time, time, &
+               [real(duration, wp)], cmname, z, z, props, density, strain, z, spread(real(temperatures(1), wp), 1, nblock), &
+               z, z, z, old_stress, old_state, old(:, 1), old(:, 2), spread(real(temperatures(2), wp), 1, nblock), &
+               z, z, z, stress, state, energies(:, 1), energies(:, 2))
   end subroutine
 
   subroutine compare(name, ndi, kept, free, columns)
@@ -85,10 +93,11 @@ contains
     double precision :: s6(6, nblock), v6(nstatv, nblock), d6(6, 6), de(6, nblock), spd6(nblock), work(nblock), start(6)
     double precision :: s(size(kept)), v(nstatv), d(size(kept), size(kept)), part(size(kept)), spd, worst(5)
     real(wp) :: strain(nblock, size(columns)), stress(nblock, size(columns)), state(nblock, nstatv), energies(nblock, 2)
-    real(wp) :: props(3)
+    real(wp) :: props(5)
     integer :: step, point, i, ndir
     ndir = count(columns <= 3)
-    props = [1, 0, merge(1, 0, name == 'shell')]
+    props = [1, 0, merge(1, merge(2, 0, name == 'wide-beam'), name == 'shell'), 1000, 273]
+    temperatures = 800
     s6 = 0; v6 = 0; spd6 = 0; work = 0; s = 0; v = 0; spd = 0; worst = 0
 
     ! The start-up call must be elastic however large its strain, and leave the state alone.
@@ -100,6 +109,7 @@ contains
 
     do step = 1, steps
       de = 0
+      temperatures = [temperatures(2), 800d0 + 4*mod(step, 12)]
       do point = 1, nblock
         de(kept, point) = [(real(2d-3*cos(0.1d0*step + 1.3d0*kept(i) + point), wp), i=1, size(kept))]
         strain(point, :) = real(de(columns, point)*merge(1d0, 0.5d0, columns <= 3), wp)

@@ -17,6 +17,8 @@ static int threads(void) {
     return count;
 }
 
+static double temperature(int call) { return 550 + 50 * sin(call / 3); }
+
 int main(int argc, char **argv) {
     char name[80];
     memset(name, ' ', sizeof name);
@@ -32,14 +34,16 @@ int main(int argc, char **argv) {
         int32_t ndi = shapes[shape][0], nshr = shapes[shape][1], ntens = ndi + nshr;
         /* On the heap and of exact size, so that Valgrind sees any overrun. */
         double *stress = calloc(ntens, 8), *state = calloc(nstatv, 8), *tangent = malloc(8 * ntens * ntens);
-        double *increment = malloc(8 * ntens), *thermal = malloc(8 * ntens), sse, spd = 0, unused;
+        double *increment = malloc(8 * ntens), *thermal = malloc(8 * ntens), sse, spd = 0, scd = 0, unused;
         for (int call = 0; call < calls; call++) {
             double pnewdt = 1e36, size = call % 7 == 0 ? 0 : call % 11 == 0 ? 1e-12 : call % 13 == 0 ? 1e-2 : 2e-3;
             for (int i = 0; i < ntens; i++) increment[i] = size * cos(0.1 * call + i);
-            neumat_umat(stress, state, tangent, &sse, &spd, &unused, &unused, thermal, thermal, &unused, zeros, increment,
-                        zeros, zeros, zeros, zeros, zeros, zeros, name, &ndi, &nshr, &ntens, &nstatv, props, &nprops,
+            double dtime = call % 5 == 0 ? 0 : pow(10, call % 9 - 3), temp = temperature(call);
+            double dtemp = temperature(call + 1) - temp;
+            neumat_umat(stress, state, tangent, &sse, &spd, &scd, &unused, thermal, thermal, &unused, zeros, increment,
+                        zeros, &dtime, &temp, &dtemp, zeros, zeros, name, &ndi, &nshr, &ntens, &nstatv, props, &nprops,
                         zeros, eye, &pnewdt, zeros, eye, eye, &one, &one, &one, &one, &one, &one);
-            if (pnewdt < 1 || !isfinite(stress[0] + tangent[ntens * ntens - 1] + sse + spd)) return puts("refused"), 3;
+            if (pnewdt < 1 || !isfinite(stress[0] + tangent[ntens * ntens - 1] + sse + spd + scd)) return puts("refused"), 3;
         }
         free(stress), free(state), free(tangent), free(increment), free(thermal);
     }
@@ -50,7 +54,9 @@ int main(int argc, char **argv) {
     double increments[POINTS][6], stresses[POINTS][6] = {{0}}, *states = calloc(POINTS * neumat_state_size(model), 8);
     for (int call = 0; call < calls; call++) {
         for (int i = 0; i < 6 * POINTS; i++) increments[i / 6][i % 6] = i / 6 % 3 * 2e-3 * cos(0.1 * call + i);
-        if (neumat_update_batch(model, POINTS, 3, 3, *increments, *stresses, states, NULL, NULL, NULL)) return 3;
+        double temperatures[POINTS];
+        for (int i = 0; i < POINTS; i++) temperatures[i] = temperature(call + i);
+        if (neumat_advance_batch(model, POINTS, 3, 3, 2, temperatures, *increments, *stresses, states, NULL, NULL, NULL)) return 3;
     }
     free(states);
     neumat_close(model);

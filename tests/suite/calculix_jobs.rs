@@ -1,21 +1,22 @@
 //! The routes, procedures and traps of real CalculiX.
 
 use crate::calculix_elements::*;
+use crate::calculix_versions::{deformed, is_recent};
 use crate::common::*;
 use crate::support::calculix::{self, Job, Results, relative_difference};
 use crate::support::plate::Plate;
 
-const NATIVE: &str = "@NEUMAT_NATIVE@DP1000";
-const LARGE_STRAIN: &str = "@ABAQUSNL_NEUMAT_UMAT@DP1000";
+pub const NATIVE: &str = "@NEUMAT_NATIVE@DP1000";
+pub const LARGE_STRAIN: &str = "@ABAQUSNL_NEUMAT_UMAT@DP1000";
 const RAMP: &str = "*AMPLITUDE, NAME=A\n0., 0., 1., 1.\n";
-const PRINT: &str = "*EL PRINT, ELSET=E\nS\n*END STEP\n";
+pub const PRINT: &str = "*EL PRINT, ELSET=E\nS\n*END STEP\n";
 
 /// A brick of this material, with further lines for the material and further words for its section.
-fn unsupported_brick(name: &str, lines: &str, section: &str) -> String {
+pub fn unsupported_brick(name: &str, lines: &str, section: &str) -> String {
     format!("{}{}{lines}*SOLID SECTION, ELSET=E, MATERIAL={name}{section}\n", element("C3D8", &BRICK), material(name))
 }
 
-fn brick(name: &str) -> String {
+pub fn brick(name: &str) -> String {
     unsupported_brick(name, "", "") + &symmetry(&BRICK, &[0, 2])
 }
 
@@ -31,7 +32,7 @@ fn assert_stresses(results: Results, expected: &[f64]) {
 }
 
 #[track_caller]
-fn assert_stops(results: Results, words: &str) {
+pub fn assert_stops(results: Results, words: &str) {
     assert!(!results.succeeded && results.log.matches("neumat: error").count() == 1, "{}", results.log);
     assert!(results.log.contains(words), "{}", results.log);
 }
@@ -47,14 +48,16 @@ fn the_native_route_and_an_orientation_change_nothing() {
 }
 
 #[test]
-fn the_static_library_serves_both_static_routes() {
+fn the_static_library_serves_each_static_route() {
     let library = neumat::install::find_library().unwrap().with_extension("a");
-    let solver = calculix::solver(&["--static", library.to_str().unwrap()]).unwrap();
+    let version = if is_recent(&solve(&(brick(DP1000) + &cycle(&BRICK)))) { "2.23" } else { "2.20" };
+    let (folder, solver) = (Folder::new(), calculix::solver(&["--version", version, "--static", library.to_str().unwrap()]).unwrap());
+    let job = Job { folder: folder.path(""), solver, threads: 1 };
     for name in ["ABAQUSDP1000", "USERDP1000"] {
-        let folder = Folder::new();
-        let job = Job { folder: folder.path(""), solver: solver.clone(), threads: 1 };
         assert_stresses(job.run(&(brick(name) + &cycle(&BRICK))).unwrap(), &uniaxial(&cycle_strains()));
     }
+    let large_strain = brick("ABAQUSNLDP1000") + &pull(", NLGEOM", "*STATIC, DIRECT\n0.1, 1.");
+    assert_stresses(job.run(&large_strain).unwrap(), &uniaxial(&[1.03_f64.ln()]));
 }
 
 #[test]
@@ -64,21 +67,11 @@ fn a_rigid_quarter_turn_of_a_yielded_element_turns_its_stress() {
         let deck = |turns: f64| {
             let stages = (0..=7)
                 .map(|stage: i32| (if stage < 7 { 1.03_f64 } else { 1.04 }, turns * f64::from(stage.min(6)) / 6.0));
-            let step = |(stretch, angle): (f64, f64)| {
-                let (sin, cos) = (angle * std::f64::consts::TAU).sin_cos();
-                let node = |(number, [x, y, z]): (usize, [f64; 3])| {
-                    let [a, b, c] = [x / stretch.sqrt(), y * stretch, z / stretch.sqrt()];
-                    let moves = [cos * a - sin * b - x, sin * a + cos * b - y, c - z];
-                    (1..).zip(moves).map(|(dof, by)| format!("{number}, {dof}, {dof}, {by:.12e}\n")).collect::<String>()
-                };
-                format!(
-                    "*STEP, NLGEOM\n*STATIC, DIRECT\n1., 1.\n*BOUNDARY\n{}{PRINT}",
-                    (1..).zip(BRICK).map(node).collect::<String>()
-                )
+            let gradient = |(stretch, angle): (f64, f64)| {
+                let ((sin, cos), across) = ((angle * std::f64::consts::TAU).sin_cos(), stretch.powf(-0.5));
+                [[cos * across, -sin * stretch, 0.0], [sin * across, cos * stretch, 0.0], [0.0, 0.0, across]]
             };
-            // CalculiX needs something to solve for.
-            let spring = "*NODE\n9, 5., 0., 0.\n*ELEMENT, TYPE=SPRING1, ELSET=S\n2, 9\n*SPRING, ELSET=S\n1\n1.\n*BOUNDARY\n9, 2, 3\n";
-            unsupported_brick(name, "", "") + spring + &stages.map(step).collect::<String>()
+            deformed(name, &stages.map(gradient).collect::<Vec<_>>())
         };
         let [straight, turned] = [0.0, 0.25].map(|turns| solve(&deck(turns)).finished().unwrap());
         let (along, across) = (straight.history("stresses", 3), straight.history("stresses", 2));
@@ -188,10 +181,9 @@ fn a_restart_that_lost_the_state_stops_the_job() {
         let job = Job::new(&folder.path("")).unwrap();
         job.run(&(brick(name) + &pull("", "*STATIC, DIRECT\n0.2, 1.\n*RESTART, WRITE"))).unwrap().finished().unwrap();
         std::fs::rename(folder.path("job.rout"), folder.path("job.rin")).unwrap();
-        assert_stops(
-            job.run(&format!("*RESTART, READ\n*STEP\n*STATIC\n*BOUNDARY\n3, 2, 2, 0.031\n{PRINT}")).unwrap(),
-            "*RESTART",
-        );
+        let results = job.run(&format!("*RESTART, READ\n*STEP\n*STATIC\n*BOUNDARY\n3, 2, 2, 0.031\n{PRINT}")).unwrap();
+        // Later versions keep it.
+        if is_recent(&results) { assert!(results.succeeded) } else { assert_stops(results, "*RESTART") }
     }
 }
 

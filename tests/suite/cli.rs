@@ -96,7 +96,12 @@ fn install_sets_up_calculix_and_doctor_names_what_is_missing() {
     doctor("", &solver).fails(1, &["neumat install --host calculix"]);
     folder.neumat("install --host calculix").ok();
     doctor("", &solver).fails(1, &["neumat-env.sh"]);
-    assert!(doctor(". ./neumat-env.sh &&", &solver).ok().contains("trial job"));
+    let findings = doctor(". ./neumat-env.sh &&", &solver).ok();
+    assert!(["trial job", "large-strain job", "CalculiX 2.2", "has been tested"].iter().all(|words| findings.contains(words)));
+    // A later solver that spoils the large-strain route, made by giving this one the small-strain route there.
+    folder.write("later", format!("#!/bin/sh\n[ $1 != -v ] || exec echo This is Version 2.31\nsed -i s/ABAQUSNL/ABAQUS/ $1.inp\nexec '{}' $1\n", solver.display()));
+    run(&mut folder.command("chmod", "+x later")).ok();
+    doctor(". ./neumat-env.sh &&", &folder.path("later")).fails(1, &["2.31, which has not been tested", "Do not use ABAQUSNL"]);
     doctor(". ./neumat-env.sh &&", "/bin/true".as_ref()).fails(1, &["without plugin support"]);
 }
 
@@ -112,4 +117,48 @@ fn install_for_abaqus_keeps_the_users_settings_and_routines() {
     folder.write("umat.f", "my own work");
     folder.neumat("install --host abaqus").fails(1, &["--to"]);
     assert_eq!(folder.read("umat.f"), "my own work");
+}
+
+#[test]
+fn the_abaqus_settings_extend_a_list_or_a_string() {
+    let folder = Folder::new();
+    run(folder.command(env!("CARGO_BIN_EXE_neumat"), "install --host abaqus --to").arg("it's é")).ok();
+    let library = format!("-L{}", folder.path("it's é").canonicalize().unwrap().display());
+    for start in ["['ld', '-o']", "('ld', '-o')", "'ld -o'"] {
+        let program = format!(
+            "import json, shlex\nlink_sl = {start}\nexec(open(\"it's é/abaqus_v6.env\", encoding='utf-8').read())\n\
+             print(json.dumps(shlex.split(link_sl) if isinstance(link_sl, str) else link_sl))"
+        );
+        let words = run(folder.command("python3", "-c").arg(program)).json();
+        assert_eq!(words.as_array().unwrap()[..4], ["ld", "-o", &library, "-lneumat"]);
+    }
+}
+
+#[test]
+fn a_path_with_a_missing_value_is_refused() {
+    let folder = Folder::new();
+    for cell in ["", "NaN"] {
+        folder.write("path.csv", format!("e11,e12\n0.005,0\n0.01,0\n{cell},0\n0.01,0\n0.0,0\n"));
+        folder.neumat("drive --model dp1000 --path path.csv").fails(1, &["line 4"]);
+    }
+}
+
+#[test]
+fn drive_says_when_it_leaves_the_data() {
+    let folder = Folder::new();
+    let warnings = |strain: f64| {
+        folder.write("path.csv", format!("e11\n{}\n{strain}\n", 0.9 * strain));
+        folder.neumat("drive --model dp1000 --path path.csv").err.matches("warning").count()
+    };
+    assert_eq!([0.03, 0.9].map(warnings), [0, 1]);
+}
+
+#[test]
+fn a_deck_for_a_hot_model_states_its_units() {
+    let folder = Folder::new();
+    folder.write("hot.safetensors", include_bytes!("../formats/2/hot.safetensors"));
+    let lines = folder.neumat("deck hot --host abaqus --time-unit ms --temperature-unit K").ok();
+    let props = lines.lines().skip_while(|line| !line.starts_with("*USER MATERIAL")).nth(1).unwrap();
+    let props: Vec<f64> = props.split(',').map(|word| word.trim().parse().unwrap()).collect();
+    assert_eq!(props[3..5], [1000.0, 273.15]);
 }

@@ -8,6 +8,9 @@ mod support;
 #[path = "../fuzz/readers.rs"]
 mod readers;
 
+#[path = "../../src/tools/learning/from_law/increment/schedule.rs"]
+mod schedule;
+
 mod calculix_elements;
 mod calculix_jobs;
 mod calculix_hot;

@@ -2,7 +2,7 @@
 
 use crate::common::*;
 use neumat::model::{EMBEDDED, model_name};
-use neumat::{Model, Strain};
+use neumat::{Conditions, Engine, Model, Strain};
 
 pub fn replaced(bytes: &[u8], old: &str, new: &str) -> Vec<u8> {
     let at = bytes.windows(old.len()).position(|window| window == old.as_bytes()).unwrap();
@@ -55,13 +55,16 @@ fn the_search_path_goes_before_the_job_folder_and_that_before_the_embedded_model
 /// `tests/formats/<version>` keeps a file of each family with a state that it reached, and the stress of a further step.
 #[test]
 fn models_and_states_of_every_format_version_go_on_as_they_did() {
-    let folder = root().join("tests/formats/1");
-    for family in ["hardening", "reference", "increment"] {
-        let material = Model::read(&folder.join(format!("{family}.safetensors"))).unwrap().material;
-        let text = std::fs::read_to_string(folder.join(format!("{family}.json"))).unwrap();
+    // A hardening network may move within the error of its integration.
+    let network = 5e-3 * YIELD;
+    for (name, bound) in [("1/hardening", network), ("1/reference", 1e-6), ("1/increment", 1e-6), ("2/terms", network), ("2/hot", 1.0)] {
+        let file = root().join("tests/formats").join(name);
+        let material = Model::read(&file.with_extension("safetensors")).unwrap().material;
+        let text = std::fs::read_to_string(file.with_extension("json")).unwrap();
         let [stress, state, increment, expected]: [Vec<f64>; 4] = serde_json::from_str(&text).unwrap();
         let start = Point { stress: neumat::Stress::read(&stress), state, ..Point::virgin(&material) };
         assert_eq!(start.state.len(), material.state_size());
-        assert!(distance(&start.after(&material, Strain::read(&increment)).stress.0, &expected) < 1e-6, "{family}");
+        let end = start.after_in(&material, Engine::Simd, Conditions::new(100.0, 580.0), Strain::read(&increment));
+        assert!(distance(&end.stress.0, &expected) < bound, "{name}");
     }
 }

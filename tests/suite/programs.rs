@@ -21,8 +21,17 @@ fn compile(folder: Folder, compiler: &str, flags: &str, sources: &[&str], extens
     folder
 }
 
+/// A folder with the models `terms` and `hot`.
+fn with_models() -> Folder {
+    let folder = Folder::new();
+    for name in ["terms.safetensors", "hot.safetensors"] {
+        folder.write(name, std::fs::read(root().join("tests/formats/2").join(name)).unwrap());
+    }
+    folder
+}
+
 fn host() -> Folder {
-    compile(Folder::new(), "cc", "-Wall -Werror -frounding-math", &["tests/programs/host.c"], "so")
+    compile(with_models(), "cc", "-Wall -Werror -frounding-math", &["tests/programs/host.c"], "so")
 }
 
 fn execute(folder: &Folder, arguments: &str) -> Ran {
@@ -45,15 +54,15 @@ fn the_c_and_fortran_examples_give_the_closed_form() {
 fn umat_and_vumat_equal_the_constrained_solid_in_every_stress_state() {
     // The static library must link beside the shim's own `umat`.
     for (bytes, extension, explicit_tolerance) in [(8, "a", 1e-8), (4, "so", 2e-5)] {
-        let folder = Folder::new();
+        let folder = with_models();
         folder.write("vaba_param.inc", format!("      implicit real*{bytes} (a-h,o-z)\n"));
         folder.write("precision.inc", format!("integer, parameter :: wp = {bytes}\n"));
         let sources = ["tests/programs/abaqus.f90", "fortran_shim/umat.f", "fortran_shim/vumat.f"];
         let folder = compile(folder, "gfortran", "-Wl,--gc-sections", &sources, extension);
-        for model in ["DP1000", "DP1000-REFERENCE", "DP1000-B", "DP1000-PLUS"] {
+        for model in ["DP1000", "DP1000-REFERENCE", "DP1000-B", "DP1000-PLUS", "TERMS", "HOT"] {
             let output = execute(&folder, model).ok();
             println!("{model}, {bytes}-byte reals\n{output}");
-            assert_eq!(output.lines().count(), 5);
+            assert_eq!(output.lines().count(), 6);
             for line in output.lines() {
                 let differences = line.split_whitespace().skip(1).map(|word| word.parse::<f64>().unwrap());
                 let tolerances = [1e-8, 1e-8, explicit_tolerance, 1e-8, explicit_tolerance];
@@ -70,22 +79,22 @@ fn umat_and_vumat_equal_the_constrained_solid_in_every_stress_state() {
 fn the_library_raises_no_exception_keeps_the_mode_and_starts_no_thread() {
     let host = host();
     for isa in neumat::algebra::simd::Isa::available() {
-        for model in ["dp1000", "dp1000-reference", "dp1000-b", "dp1000-plus"] {
-            run(host.command(host.path("program"), &format!("{model} 47 300 1")).env("NEUMAT_ISA", isa.name())).ok();
+        for model in ["dp1000", "dp1000-reference", "dp1000-b", "dp1000-plus", "terms", "hot"] {
+            run(host.command(host.path("program"), &format!("{model} 47 300 1 0 0 1 0")).env("NEUMAT_ISA", isa.name())).ok();
         }
     }
-    for model in ["dp1000", "dp1000-b"] {
-        execute(&host, &format!("{model} 47 15 1 1")).ok();
+    for model in ["dp1000", "dp1000-b", "hot"] {
+        execute(&host, &format!("{model} 47 15 1 1 0 1 0")).ok();
     }
 }
 
 #[test]
 fn valgrind_finds_no_error_and_no_growth() {
     let host = host();
-    for (model, calls) in [("dp1000", 200), ("dp1000-b", 20)] {
+    for (model, calls) in [("dp1000", 200), ("dp1000-b", 20), ("hot", 12)] {
         let heap = |calls: usize| {
             let flags = "--error-exitcode=9 --leak-check=full --errors-for-leak-kinds=definite,indirect";
-            let ran = run(&mut host.command("valgrind", &format!("{flags} ./program {model} 47 {calls} 1")));
+            let ran = run(&mut host.command("valgrind", &format!("{flags} ./program {model} 47 {calls} 1 0 0 1 0")));
             assert_eq!(ran.status, Some(0), "{ran:#?}");
             ran.err.lines().find_map(|line| Some(line.split_once("total heap usage")?.1.to_owned())).unwrap()
         };
@@ -101,7 +110,8 @@ fn a_wrong_deck_stops_the_job_with_one_message() {
         "future.safetensors",
         crate::model_file::replaced(&bytes, r#""format_version":"1""#, r#""format_version":"7""#),
     );
-    let cases: [(&str, &[&str]); 7] = [
+    let cases: [(&str, &[&str]); 8] = [
+        ("hot 47 1 1", &["PROPS(4)", "PROPS(5)", "--time-unit"]),
         ("unobtainium 47 1 1", &["unobtainium.safetensors", "NEUMAT_PATH", "dp1000-reference"]),
         ("cut 47 1 1", &["cut.safetensors", "damaged"]),
         ("future 47 1 1", &["format version 7", "newer"]),
@@ -133,9 +143,46 @@ fn the_library_exports_its_documented_symbols_and_holds_no_tools() {
     // The compiler merges identical destructors, and the one that is left keeps all of their names.
     let all: String = symbols("-C -j").lines().filter(|name| !name.contains("drop_in_place")).collect();
     assert!(all.contains("neumat::material"));
-    for tool in
-        ["clap_builder::", "plotters::", "calamine::", "neumat::cli", "neumat::train", "neumat::fit", "neumat::learn"]
-    {
+    for tool in ["clap_builder::", "plotters::", "calamine::", "minijinja::", "neumat::tools"] {
         assert!(!all.contains(tool), "{tool} is in the solver library");
     }
+}
+
+#[test]
+fn vumat_refuses_points_that_could_be_a_beam_or_a_solid() {
+    let source = r#"
+        #include <neumat.h>
+        #include <stdio.h>
+        #include <stdlib.h>
+        #include <string.h>
+        int main(int argc, char **argv) {
+            char name[80];
+            memcpy(memset(name, ' ', 80), "DP1000", 6);
+            double props[3] = {1, 0, argc > 1 ? atof(argv[1]) : 0}, strain[4] = {0.03}, stress[4] = {0}, state[47] = {0};
+            double one = 1, energy[2] = {0};
+            NeumatBlock block = {8, 1, 3, 1, 47, argc > 1 ? 3 : 1, 0, 1, 1, name, props, &one, strain, stress, state,
+                                 energy, energy + 1, stress, state, energy, energy + 1};
+            neumat_vumat(&block);
+            printf("%f", stress[0]);
+        }"#;
+    let folder = Folder::new();
+    folder.write("beam.c", source);
+    let file = folder.path("beam.c");
+    let folder = compile(folder, "cc", "-Wall -Werror", &[file.to_str().unwrap()], "so");
+    execute(&folder, "").fails(1, &["solid or to a beam", "third"]);
+    assert_near(execute(&folder, "2").ok().parse().unwrap(), uniaxial(&[0.03])[0], 0.005);
+    // A confined solid carries at least its bulk modulus's share.
+    assert!(execute(&folder, "0").ok().parse::<f64>().unwrap() > 0.03 * E / (3.0 - 6.0 * NU));
+}
+
+#[test]
+fn a_host_that_loads_the_library_can_call_every_symbol() {
+    let folder = compile(with_models(), "cc", "-Wall -Werror", &["tests/programs/exports.c"], "so");
+    let output = run(folder.command(folder.path("program"), "").arg(library("so"))).ok();
+    let numbers = |symbol: &str| output.lines().find_map(|line| line.strip_prefix(symbol)).unwrap();
+    assert!(["umat_ ", "umat ", "UMAT "].iter().all(|symbol| numbers(symbol) == numbers("neumat_umat ")));
+    assert_eq!(numbers("NATIVE "), numbers("umat_user_ "));
+    let source = std::fs::read_to_string(root().join("tests/programs/exports.c")).unwrap();
+    let exported = run(folder.command("nm", "-D --defined-only -j").arg(library("so"))).ok();
+    assert!(exported.lines().all(|symbol| source.contains(&format!("CALL({symbol})")) || source.contains(&format!("\"{symbol}\""))));
 }

@@ -3,6 +3,7 @@
 use crate::common::*;
 use crate::support::umat::{Outputs, Umat};
 use neumat::host::api::*;
+use neumat::{Conditions, Engine, Options, Stiffness, Strain, Stress, StressState};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -116,6 +117,27 @@ fn what_the_fuzzers_found_stays_mended() {
 }
 
 #[test]
+fn a_model_file_with_changed_values_is_refused_or_steps_to_a_finite_stress() {
+    for name in ["1/hardening", "1/reference", "2/terms", "2/hot"] {
+        let sound = std::fs::read(root().join(format!("tests/formats/{name}.safetensors"))).unwrap();
+        let (rng, end) = (&mut random(19, name, 0), 8 + u64::from_le_bytes(sound[..8].try_into().unwrap()) as usize);
+        let digits: Vec<usize> = (8..end).filter(|&at| sound[at].is_ascii_digit()).collect();
+        let opens = |_: &usize| {
+            let mut bytes = sound.clone();
+            if rng.random() {
+                let at = end + 8 * rng.random_range(0..(sound.len() - end) / 8);
+                bytes[at..at + 8].copy_from_slice(&HOSTILE.choose(rng).unwrap().to_le_bytes());
+            } else {
+                bytes[*digits.choose(rng).unwrap()] = *b"09-e".choose(rng).unwrap();
+            }
+            crate::readers::model_file(&bytes)
+        };
+        let opened = (0..300).filter(opens).count();
+        assert!((30..290).contains(&opened), "{name}: {opened} of 300 opened");
+    }
+}
+
+#[test]
 fn sixteen_threads_racing_on_first_use_agree_bit_for_bit() {
     // No other test uses these names, or these models through the UMAT.
     let names = ["USERDP1000-A", "ABAQUSdp1000-c", "abaqusnlDP1000"];
@@ -198,5 +220,45 @@ fn a_wrong_call_of_the_c_interface_returns_a_code_and_a_message() {
         failed(neumat_update(model, 3, 3, values, null_mut(), values, null_mut(), null_mut()), "stress is null");
         failed(neumat_rotate_state(model, values, values.add(9)), "orthogonal");
         neumat_close(model);
+    }
+}
+
+#[test]
+fn hostile_steps_in_time_and_temperature_give_no_nan_and_allocate_nothing() {
+    for index in 0..8 {
+        let rng = &mut random(20, "hot", index);
+        let (material, mut refused) = (random_extended(rng, [index % 2 == 1, index % 4 > 1]).0, 0);
+        // A warning is printed once, and printing allocates under the test runner.
+        Point::virgin(&material).after_in(&material, Engine::Simd, Conditions::new(1.0, 900.0), Strain::default());
+        let unknown = material.update(Options::default(), &Strain::default(), &mut Stress::default(), &mut [0.0; 47], &mut Stiffness::default());
+        assert_eq!(unknown.is_ok(), index % 4 == 0);
+        let (mut shape, mut stress, mut state) = (StressState::SOLID, Stress::default(), [0.0; 47]);
+        let at_start = ALLOCATIONS.get();
+        for call in 0..2000 {
+            if call % 25 == 0 {
+                let [ndi, nshr] = *SHAPES.choose(rng).unwrap();
+                (shape, stress, state) = (StressState::new(ndi, nshr).unwrap(), Stress::default(), [0.0; 47]);
+            }
+            let step = log_uniform(rng, 1e-5, 0.02);
+            let (mut increment, mut tangent) = (random_strain(rng, step), Stiffness::default());
+            let (mut duration, mut temperature) = (log_uniform(rng, 1e-6, 1e8), rng.random_range(450.0..650.0));
+            let (value, state) = (*HOSTILE.choose(rng).unwrap(), &mut state[..material.state_size()]);
+            match rng.random_range(0..50) {
+                0..3 => increment.0[0] = value,
+                3 | 4 => duration = value,
+                5 | 6 => temperature = value,
+                7 | 8 => state[rng.random_range(0..state.len())] = value,
+                _ => {}
+            }
+            let conditions = Conditions::new(duration, temperature);
+            match shape.advance(&material, Options::default(), &conditions, &mut increment, &mut stress, state, &mut tangent) {
+                Ok(energy) => {
+                    let mut all = stress.0.iter().chain(&*state).chain(tangent.0.as_flattened()).chain([&energy]);
+                    assert!(all.all(|value| value.is_finite()), "material {index}, call {call}");
+                }
+                Err(_) => refused += 1,
+            }
+        }
+        assert!((40..1000).contains(&refused) && ALLOCATIONS.get() == at_start, "material {index} refused {refused}");
     }
 }

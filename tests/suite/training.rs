@@ -1,7 +1,9 @@
 //! The trainers, and the histories that they learn from.
 
 use crate::common::*;
+use neumat::learn::{Inputs, Space, index, with_longest_steps};
 use neumat::train::histories::{gaussian_process, published};
+use neumat::train::increment::{Data, Preset, Recipe, Variant};
 
 #[test]
 fn the_gaussian_process_has_the_exponentiated_quadratic_kernel() {
@@ -48,4 +50,25 @@ fn the_train_program_is_repeatable_and_accurate_with_no_argument() {
         .ok();
     let bytes = |name: &str| std::fs::read(folder.path(name)).unwrap();
     assert!(bytes("out/dp1000-hardening.safetensors") == bytes("again.safetensors"));
+}
+
+#[test]
+fn a_network_that_no_substep_can_follow_is_an_error() {
+    let law = [2e5_f64.ln(), 300_f64.ln(), 11.0, 10.0, 9.0, 8.0, 4.0, 3.5, 3.0, 2.0, 3.0, 2.0, 0.3, 0.3];
+    let (space, smooth) = Space::constants(0.3, 1e-3).network(&law, Inputs::default(), 8, 0.02, &mut random(21, "steep", 0));
+    assert!(with_longest_steps(&space, &smooth, 0.02).is_ok());
+    // Neurons that switch at once, and change each rate a thousandfold.
+    let neurons = smooth[index::NEURONS..].iter().map(|weight| if *weight == 0.0 { 30.0 } else { 1e4 * weight });
+    let mut abrupt: Vec<f64> = law.into_iter().chain(neurons).collect();
+    abrupt[index::NEURONS..].chunks_mut(21).for_each(|neuron| neuron[6..12].fill(0.0));
+    assert!(with_longest_steps(&space, &abrupt, 0.02).unwrap_err().to_string().contains("no substep"));
+}
+
+#[test]
+fn the_paper_preset_is_the_published_schedule() {
+    use crate::schedule::{Method::*, PUBLISHED_BATCH, cosine, published};
+    let recipe = Recipe::new(Preset::Paper, None, Variant::B, 1);
+    assert_eq!((recipe.data, recipe.histories, recipe.epochs, PUBLISHED_BATCH), (Data::Gp, 480, 80, 64));
+    assert_eq!([4.99, 5.0, 9.99, 10.0].map(published), [(Adam, 5e-4), (Adamax, 1e-4), (Adamax, 1e-4), (Adamax, 1e-5)]);
+    assert_eq!([0.0, 1.0].map(cosine), [(Adam, 2e-3), (Adamax, 0.0)]);
 }

@@ -112,6 +112,10 @@ macro_rules! lanes {
                 within == [true; $count]
             }
             #[inline(always)]
+            fn select(first: bool, a: Self, b: Self) -> Self {
+                per_register!($name, k in $indices => std::hint::select_unpredictable(first, a.0[k], b.0[k]))
+            }
+            #[inline(always)]
             fn run<K: Kernel>(kernel: K) -> K::Output {
                 // A method is compiled with its type's module, so the kernels build in parallel.
                 trait Compiled: Kernel + Sized {

@@ -24,6 +24,11 @@ pub trait Lanes: Real + Send + Sync {
     fn fuse(a: f64, b: f64, c: f64) -> f64;
     /// Whether every lane is at most `bound`, which NaN is not.
     fn all_at_most(self, bound: f64) -> bool;
+    /// `a` if `first`, and otherwise `b`.
+    #[doc(hidden)]
+    fn select(first: bool, a: Self, b: Self) -> Self {
+        if first { a } else { b }
+    }
     /// Runs another kernel on this instruction set, as a function of its own.
     fn run<K: Kernel>(kernel: K) -> K::Output;
 }

@@ -57,10 +57,13 @@ impl<W: Real, At: Fn(f64) -> Coefficients<W>> Heating<'_, W, At> {
                 squeeze: [before.squeeze(volume(done - share)), now.squeeze(volume(done))],
                 duration: S::from(motion.duration * share),
             };
+            (site, load) = (site.map(S::carried::<N>), load.map(S::carried::<N>));
             S::outlined(#[inline(always)] || {
-                (site, load) = (site.map(S::carried::<N>), load.carried());
+                (site, load) = (site.map(S::reloaded::<N>), load.map(S::reloaded::<N>));
                 now.heat(&old, &mut site, &mut load);
+                (site, load) = (site.map(S::carried::<N>), load.map(S::carried::<N>));
             });
+            (site, load) = (site.map(S::reloaded::<N>), load.map(S::reloaded::<N>));
             site = now.advance(site, load)?;
             old = k;
         }

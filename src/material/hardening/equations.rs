@@ -9,7 +9,7 @@ use crate::algebra::Real;
 /// The yield surface keeps this share of its first size, whatever the pressure and the temperature.
 const LEAST_RADIUS: f64 = 0.05;
 /// Keeps a quotient or a root defined where both of its sides vanish.
-pub(super) const TINY: f64 = 1e-100;
+pub(super) const TINY: f64 = 1e-60;
 
 /// A law at one temperature, with the terms of one [`form`].
 pub(crate) struct Equations<'a, W, const FORM: u8> {

@@ -23,6 +23,7 @@ mod relaxation;
 mod return_map;
 mod simd;
 mod stepping;
+mod tangent;
 pub(crate) mod temperature;
 pub(crate) mod terms;
 mod tile;
@@ -33,7 +34,6 @@ pub(crate) use blueprint::{Blueprint, form};
 pub(crate) use layout::VISCOUS_ENERGY;
 pub use network::{BLOCK, INPUTS, OUTPUTS, Settings, Weights, input};
 pub use point::Point;
-pub use return_map::TUNE;
 pub(super) use simd::InForm;
 pub(crate) use tile::Tile;
 #[cfg(feature = "tools")]

@@ -36,8 +36,7 @@ pub struct Settings {
     pub input_scale: [f64; INPUTS],
     /// A substep of this equivalent strain is accurate even at the stiffest moment. Most are longer.
     pub substep: f64,
-    /// A substep up to this long takes the network's rates at its start, and spares a second evaluation. From twice
-    /// the length on, it weighs in those at its end.
+    /// A step well within this length takes the network's rates at its start, and spares a second evaluation.
     pub short_step: f64,
     /// The hardening modulus never falls below minus this many MPa.
     pub softening_limit: f64,
@@ -47,6 +46,12 @@ impl Settings {
     /// What the weights of an input are multiplied by, so that the network need not divide by its scale.
     pub(super) fn folded(&self, k: usize) -> f64 {
         if matches!(k, input::MEMORY | input::ACCUMULATED) { 1.0 } else { 1.0 / self.input_scale[k] }
+    }
+
+    /// A step up to this long is one substep, with one evaluation of the network.
+    #[inline(always)]
+    pub(super) fn shortest_split(&self) -> f64 {
+        0.8 * Real::min(self.short_step, self.substep)
     }
 
     pub(super) fn check(&self) -> Result<(), String> {
@@ -234,9 +239,15 @@ pub(super) fn activate<S: Real>(z: S) -> (S, S) {
 const FADE: f64 = 0.5;
 
 impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
-    /// Runs the network. Squares make the rates non-negative, and the hidden layer bounds them. `radius` is `ρ`.
-    #[cfg_attr(not(unoptimised), inline(always))]
+    /// The rates in a state whose yield surface has the radius `ρ`.
+    #[inline(always)]
     pub(super) fn rates<S: Number<W>>(&self, x: &Invariants<S>, radius: S) -> Rates<S> {
+        self.limit_softening(self.free_rates(x), x, radius)
+    }
+
+    /// Runs the network. Squares make the rates non-negative, and the hidden layer bounds them.
+    #[cfg_attr(not(unoptimised), inline(always))]
+    pub(super) fn free_rates<S: Number<W>>(&self, x: &Invariants<S>) -> Rates<S> {
         let (k, mut out) = (self.k, S::layers(self.weights, &self.weights.inputs(x)));
         if FORM == form::PLAIN {
             out = each!(o < OUTPUTS => out[o] + S::weight(k.bias[o]));
@@ -245,42 +256,44 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
             if self.weights.uses_accumulated {
                 reach = reach.max(x.accumulated * S::weight(k.inverse_accumulated));
             }
+            let reach = reach.merged();
             if reach.any_above(S::from(1.0)) {
                 let beyond = (reach - S::from(1.0)).at_least(0.0).times(1.0 / FADE);
                 let fade = beyond.mul_add(beyond, S::from(1.0)).inverse();
                 out = each!(o < OUTPUTS => out[o] * fade);
             }
-            out = each!(o < OUTPUTS => out[o].mul_add(S::weight(k.gain[o]), S::weight(k.bias[o])));
+            out = each!(o < OUTPUTS => out[o].merged().mul_add(S::weight(k.gain[o]), S::weight(k.bias[o])));
         }
         let b = each!(j < RADII => out[BACK_STRESSES + j].square());
         let target = each!(j < RADII => out[BACK_STRESSES + RADII + j].max(S::weight(k.least_targets[j])));
-        let rates = Rates {
-            moduli: each!(i < BACK_STRESSES => S::weight(k.moduli[i]).varying_with(out[i])),
+        Rates {
+            moduli: each!(i < BACK_STRESSES => S::weight(k.moduli[i])),
             gamma: each!(i < BACK_STRESSES => out[i].square()),
             b,
             source: each!(j < RADII => b[j] * target[j]),
-        };
-        self.limit_softening(rates, x, radius)
+        }
+    }
+
+    /// How fast these rates soften, over the limit.
+    #[inline(always)]
+    pub(super) fn softening<S: Number<W>>(&self, rates: &Rates<S>, x: &Invariants<S>) -> S {
+        let growth = rates.growth(x);
+        sum!(k < 6 => growth[k]).times(-self.weights.settings.softening_limit.inverse())
     }
 
     /// Slows all hardening down where its modulus would fall below the softening limit.
     #[inline(always)]
-    fn limit_softening<S: Number<W>>(&self, rates: Rates<S>, x: &Invariants<S>, radius: S) -> Rates<S> {
-        let (growth, one) = (rates.growth(x), S::from(1.0));
-        let excess = sum!(k < 6 => growth[k]).times(-self.weights.settings.softening_limit.inverse());
-        if !excess.any_above(one) {
-            return rates;
+    pub(super) fn limit_softening<S: Number<W>>(&self, free: Rates<S>, x: &Invariants<S>, radius: S) -> Rates<S> {
+        let (excess, one) = (self.softening(&free, x), S::from(1.0));
+        let mut rates = Rates { moduli: each!(i < BACK_STRESSES => free.moduli[i].varying_with(excess)), ..free };
+        if excess.any_above(one) {
+            let brake = excess.max(one).inverse();
+            // Back stresses that oppose the flow give up their energy. Braking that too far would make some.
+            let opposed = S::from(0.0) - sum!(i < BACK_STRESSES => x.along[i]);
+            let share = brake.max(one - radius / opposed.max(radius));
+            let moduli = each!(i < BACK_STRESSES => free.moduli[i] * share);
+            rates = Rates { moduli, ..free.map(#[inline(always)] |rate| rate * brake) };
         }
-        let brake = excess.max(one).inverse();
-        // Back stresses that oppose the flow give up their energy. Braking that too far would make some.
-        let opposed = S::from(0.0) - sum!(i < BACK_STRESSES => x.along[i]);
-        let share = brake.max(one - radius / opposed.max(radius));
-        Rates {
-            moduli: each!(i < BACK_STRESSES => rates.moduli[i] * share),
-            ..rates.map(
-                #[inline(always)]
-                |rate| rate * brake,
-            )
-        }
+        rates.map(S::merged)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::network::{BLOCK, Inputs, OUTPUTS, Weights, activate};
 use super::relaxation::{Relaxation, VARIABLES};
-use crate::algebra::simd::{Kernel, Lanes, WIDTH};
+use crate::algebra::simd::{Kernel, Lanes};
 use crate::algebra::{Dual, Real, each};
 
 /// A number that the return map can be evaluated on, with weights of type `W`.
@@ -13,8 +13,27 @@ pub trait Number<W>: Real {
     fn exp(self) -> Self;
     /// The natural logarithm.
     fn ln(self) -> Self;
+
     /// Both layers, without the output layer's bias.
-    fn layers(weights: &Weights<W>, inputs: &Inputs<Self>) -> [Self; OUTPUTS];
+    #[inline(always)]
+    fn layers(weights: &Weights<W>, inputs: &Inputs<Self>) -> [Self; OUTPUTS]
+    where
+        W: Copy,
+    {
+        let mut out = [Self::from(0.0); OUTPUTS];
+        for block in &weights.blocks {
+            let mut z = each!(j < BLOCK => Self::weight(block.bias[j]));
+            inputs.for_each(
+                #[inline(always)]
+                |k, x| z = each!(j < BLOCK => x.mul_add(Self::weight(block.input[k][j]), z[j])),
+            );
+            for (z, row) in z.into_iter().zip(&block.output) {
+                let hidden = activate(z).0;
+                out = each!(o < OUTPUTS => hidden.mul_add(Self::weight(row[o]), out[o]));
+            }
+        }
+        out
+    }
 
     /// [`Relaxation::of`] each hardening variable.
     #[inline(always)]
@@ -28,9 +47,27 @@ pub trait Number<W>: Real {
         self
     }
 
+    /// A number that was [carried](Self::carried), as the next function reads it.
+    #[inline(always)]
+    fn reloaded<const N: usize>(self) -> Self {
+        self
+    }
+
     /// The same number, which the compiler must know to vary whenever `other` does.
     #[inline(always)]
     fn varying_with(self, _other: Self) -> Self {
+        self
+    }
+
+    /// The same number, as it comes out of either of two branches.
+    #[inline(always)]
+    fn merged(self) -> Self {
+        self
+    }
+
+    /// The same number, of which many that follow are functions.
+    #[inline(always)]
+    fn as_source(self, _source: Source) -> Self {
         self
     }
 
@@ -45,6 +82,14 @@ pub trait Number<W>: Real {
     fn outlined<T>(work: impl FnOnce() -> T) -> T {
         work()
     }
+}
+
+/// The values of `Δp` in a substep. None outlives it.
+#[derive(Clone, Copy)]
+pub enum Source {
+    Predicted = 1,
+    Assumed,
+    Corrected,
 }
 
 struct Outlined<F>(F);
@@ -108,112 +153,24 @@ impl<W: Copy, S: Plain + From<W>> Number<W> for S {
     }
 
     #[inline(always)]
-    fn layers(weights: &Weights<W>, inputs: &Inputs<Self>) -> [Self; OUTPUTS] {
-        let mut out = [<Self as From<f64>>::from(0.0); OUTPUTS];
-        for block in &weights.blocks {
-            let mut z = each!(j < BLOCK => Self::weight(block.bias[j]));
-            inputs.for_each(
-                #[inline(always)]
-                |k, x| z = each!(j < BLOCK => x.mul_add(Self::weight(block.input[k][j]), z[j])),
-            );
-            for (z, row) in z.into_iter().zip(&block.output) {
-                let hidden = activate(z).0;
-                out = each!(o < OUTPUTS => hidden.mul_add(Self::weight(row[o]), out[o]));
-            }
-        }
-        out
-    }
-
-    #[inline(always)]
     fn outlined<T>(work: impl FnOnce() -> T) -> T {
         S::outline(work)
     }
 }
 
-/// One point. The derivatives have a direction in each lane, and the values a neuron or a hardening variable.
 impl<L: Lanes> Number<f64> for Dual<L> {
     #[inline(always)]
     fn weight(weight: f64) -> Self {
-        weight.into()
+        Self::from(weight)
     }
 
     #[inline(always)]
     fn exp(self) -> Self {
-        let value = self.value.exp();
-        self.through(value, value)
+        self.through(self.value.exp(), self.value.exp())
     }
 
     #[inline(always)]
     fn ln(self) -> Self {
         self.through(self.value.ln(), self.value.inverse())
-    }
-
-    #[inline(always)]
-    fn layers(weights: &Weights<f64>, inputs: &Inputs<Self>) -> [Self; OUTPUTS] {
-        let zero = L::from(0.0);
-        let varies = inputs.always[0].varies;
-        let (mut out, mut d_out) = (zero, [zero; OUTPUTS]);
-        for block in &weights.blocks {
-            let (mut z, mut d_z) = ([L::load(&block.bias), zero], [zero; BLOCK]);
-            inputs.for_each(
-                #[inline(always)]
-                |k, x| {
-                    z[k % 2] = L::load(&block.input[k]).mul_add(x.value.into(), z[k % 2]);
-                    if varies {
-                        d_z = each!(j < BLOCK => x.slope.mul_add(block.input[k][j].into(), d_z[j]));
-                    }
-                },
-            );
-            let (hidden, slope) = activate(z[0] + z[1]);
-            let (hidden, slope) = (hidden.to_array(), slope.to_array());
-            let mut sums = [out, zero];
-            each!(j < BLOCK => {
-                sums[j % 2] = L::load(&block.output[j]).mul_add(hidden[j].into(), sums[j % 2]);
-                if varies {
-                    let d_hidden = d_z[j].times(slope[j]);
-                    d_out = each!(o < OUTPUTS => d_hidden.mul_add(block.output[j][o].into(), d_out[o]));
-                }
-            });
-            out = sums[0] + sums[1];
-        }
-        let out = out.to_array();
-        each!(o < OUTPUTS => Self { value: out[o], slope: d_out[o], varies })
-    }
-
-    #[inline(always)]
-    fn relaxations(z: [Self; VARIABLES]) -> [Relaxation<Self>; VARIABLES] {
-        let side_by_side = L::load(&each!(k < WIDTH => z.get(k).map_or(0.0, #[inline(always)] |z| z.value)));
-        let values = Relaxation::of(side_by_side);
-        let slopes = values.slopes(side_by_side);
-        macro_rules! part {
-            ($name:ident, $k:ident) => {
-                z[$k].through(values.$name.to_array()[$k], slopes.$name.to_array()[$k])
-            };
-        }
-        each!(k < VARIABLES => Relaxation { left: part!(left, k), secant: part!(secant, k), lag: part!(lag, k) })
-    }
-
-    /// A loop compiles once, so nothing that it carries is a known zero. A point in a plane has four directions, and
-    /// clearing the others lets the compiler drop their registers.
-    #[inline(always)]
-    fn carried<const N: usize>(self) -> Self {
-        let lanes = self.slope.to_array();
-        let is_narrowed = N <= 3 && L::REGISTERS < 32;
-        Self::variable(self.value, L::load(&each!(j < WIDTH => if is_narrowed && j >= 4 { 0.0 } else { lanes[j] })))
-    }
-
-    #[inline(always)]
-    fn varying_with(self, other: Self) -> Self {
-        Self { varies: self.varies || other.varies, ..self }
-    }
-
-    #[inline(always)]
-    fn constant(self) -> Self {
-        self.value.into()
-    }
-
-    #[inline(always)]
-    fn outlined<T>(work: impl FnOnce() -> T) -> T {
-        L::outline(work)
     }
 }

@@ -2,11 +2,12 @@
 
 use super::equations::Equations;
 use super::network::{Invariants, Rates};
-use super::number::Number;
+use super::number::{Number, Source};
 use super::point::{Point, Site};
 use super::relaxation::{VARIABLES, lag};
 use super::{BACK_STRESSES, RADII};
 use crate::algebra::{Deviator, Real, each, sum};
+use crate::material::memory::Memory;
 
 /// A point at the start of a substep. Its stress is `Σ χi + size · normal`.
 #[derive(Clone, Copy)]
@@ -156,11 +157,14 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
             kept = each!(i < BACK_STRESSES => kept[i] + change);
         }
         let gained = sum!(i < BACK_STRESSES => relaxed.gain[i]);
-        let theta = lag(gained.mul_add(S::from(tune(0)), returned) / gained.mul_add(S::from(tune(1)), start.size));
+        let theta = lag((gained + returned) / start.size);
         let old = relaxed.along_old(theta);
         let lagging = theta.mul_add(returned, sum!(i < BACK_STRESSES => old[i]));
-        let eta = (Deviator::combine(kept, &start.site.point.back) + push).plus(size - lagging, start.normal);
-        let (length, inverse) = eta.norm_and_inverse();
+        let eta = Deviator::combine(kept, &start.site.point.back).plus(size - lagging, start.normal) + push;
+        // A viscous point may be at the centre of its surface, and must keep its elastic tangent there.
+        let square = eta.squared() + S::from(1e-12);
+        let length = square.sqrt();
+        let inverse = length * square.inverse();
         Direction { theta, normal: eta * inverse, size: length - (returned + gained - lagging) }
     }
 
@@ -182,12 +186,15 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
 
     /// Steps 2 to 4.
     #[inline(always)]
-    pub(super) fn pass<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, rates: &Rates<S>, assumed: Flow<S>) -> Pass<S, N> {
-        let (start, dp) = (step.start, assumed.dp);
-        let pushed = if self.has_memory() { start.site.point.memory.reach(start.normal, dp) } else { S::from(0.0).varying_with(dp) };
+    pub(super) fn pass<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, rates: &Rates<S>, assumed: Flow<S>, source: Source) -> Pass<S, N> {
+        let (start, dp) = (step.start, assumed.dp.as_source(source));
+        let mut pushed = if self.has_memory() { start.site.point.memory.reach(start.normal, dp) } else { S::from(0.0).varying_with(dp) };
+        if !Self::IS_EXTENDED {
+            pushed = pushed.merged();
+        }
         let relaxed = self.relax(step, rates, dp, pushed);
         let direction = self.turn(step, &relaxed, dp);
-        let flow = self.correct(step, rates, &relaxed, direction.size, assumed);
+        let flow = self.correct(step, rates, &relaxed, direction.size, Flow { dp, ..assumed });
         Pass { assumed: dp, pushed, relaxed, direction, flow }
     }
 
@@ -208,7 +215,7 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
     /// The flow, if `Φ` falls from `trial` by `resistance` for each unit of `Δp`. `guess` is the overstress so far.
     #[inline(always)]
     fn flow<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, trial: S, resistance: S, guess: Option<S>) -> Flow<S> {
-        let relief = if Self::IS_VISCOUS { self.viscous_relief(step, trial, resistance, guess) } else { trial.at_least(0.0) };
+        let relief = if Self::IS_VISCOUS { self.viscous_relief(step, trial, resistance, guess).merged() } else { trial.at_least(0.0) };
         Flow { dp: relief / resistance, overstress: trial - relief }
     }
 
@@ -240,6 +247,7 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
     #[inline(always)]
     pub(super) fn conclude<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, rates: &Rates<S>, pass: &Pass<S, N>) -> Start<S, N> {
         let (start, Direction { theta, normal, .. }, flow) = (step.start, pass.direction, pass.flow);
+        let flow = Flow { dp: flow.dp.as_source(Source::Corrected), ..flow };
         let (point, one) = (&start.site.point, S::from(1.0));
         let (memory, pushed) = if self.has_memory() {
             let plastic = (start.normal * (theta * flow.dp)).plus((one - theta) * flow.dp, normal);
@@ -247,6 +255,8 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         } else {
             (point.memory, S::from(0.0))
         };
+        let pushed = if Self::IS_EXTENDED { pushed } else { S::from(0.0) };
+        let memory = Memory { radius: memory.radius.varying_with(flow.dp).merged(), offset: Deviator(each!(k < N => memory.offset.0[k].varying_with(flow.dp).merged())) };
         let relaxed = self.relax(step, rates, flow.dp, pushed);
         let old = relaxed.along_old(theta);
         let kept = each!(i < BACK_STRESSES => one - relaxed.loss[i]);
@@ -263,9 +273,3 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         Start { site: Site { point, stagnant: relaxed.stagnant, viscous }, normal, size, radius: relaxed.radius, rates: *rates }
     }
 }
-
-#[inline(always)]
-pub(super) fn tune(k: usize) -> f64 {
-    unsafe { TUNE[k] }
-}
-pub static mut TUNE: [f64; 8] = [0.5, 0.5, 0.5, 0.01, 0.5, 1.0, 1.0, 0.0];

@@ -3,12 +3,12 @@
 use super::HardeningNetwork;
 use super::blueprint::form;
 use super::course::Motion;
-use super::number::Number;
+use super::number::{Number, Plain};
 use super::point::Site;
-use super::stepping::{ON_SURFACE, Progress, Tried};
+use super::stepping::{Extent, ON_SURFACE, Progress, Tried};
 use super::visit::{End, Visit};
 use crate::algebra::simd::Lanes;
-use crate::algebra::{Deviator, Dual, Real, each, inlined};
+use crate::algebra::{Deviator, Chained, Real, each, inlined};
 use crate::material::Material;
 use crate::material::update::{Flow, Response, Step, increment_slope, volume_slope};
 
@@ -28,13 +28,13 @@ impl<const FORM: u8> Flow for InForm<'_, FORM> {
 
 impl<const FORM: u8> Visit<'_, FORM> {
     #[inline(always)]
-    fn end<L: Lanes, const N: usize>(&self, site: &Site<Dual<L>, N>, motion: &Motion<Dual<L>, N>) -> End<L, N> {
+    fn end<L: Lanes, const N: usize>(&self, site: &Site<Chained<L>, N>, motion: &Motion<Chained<L>, N>) -> End<L, N> {
         let mean = self.mean(site, motion);
         End {
             site: site.map(#[inline(always)] |number| number.value),
             mean: mean.value,
-            slope: Deviator(each!(k < N => site.point.stress.0[k].carried::<N>().slope)),
-            mean_slope: mean.carried::<N>().slope,
+            slope: Deviator(each!(k < N => site.point.stress.0[k].carried::<N>().slope())),
+            mean_slope: mean.carried::<N>().slope(),
         }
     }
 
@@ -43,8 +43,8 @@ impl<const FORM: u8> Visit<'_, FORM> {
     pub(super) fn differentiate<L: Lanes, const N: usize>(&self, start: &Site<f64, N>, mean: f64, increment: Deviator<f64, N>, volume: f64) -> Option<End<L, N>> {
         let (equations, slope) = (self.equations(), increment_slope::<L>());
         let motion = inlined(#[inline(always)] || {
-            let increment = Deviator(each!(k < N => Dual::variable(increment.0[k], slope.0[k])));
-            self.motion(Dual::from(mean), Dual::from(start.point.accumulated), increment, Dual::variable(volume, volume_slope::<L>()))
+            let increment = Deviator(each!(k < N => Chained::variable(increment.0[k], slope.0[k])));
+            self.motion(Chained::from(mean), Chained::from(start.point.accumulated), increment, Chained::variable(volume, volume_slope::<L>()))
         });
         let (point, load) = (&start.point, equations.load(&motion()));
         let (relative, radius) = (point.relative(), equations.radius(point.radii, start.stagnant, load.squeeze[0].value));
@@ -52,25 +52,22 @@ impl<const FORM: u8> Visit<'_, FORM> {
         let flows_at_once = FORM == form::VISCOUS
             || ((relative.squared() - radius * radius).abs() <= ON_SURFACE * radius * radius
                 && relative.dot(increment) * equations.k.three_g * equations.stiffness(point.accumulated).0 + shrinking >= 0.0);
-        if !flows_at_once || self.changes_temperature() {
-            return <Dual<L> as Number<f64>>::outlined(#[inline(always)] || Some(self.end(&self.advance(start.map(Dual::from), &motion())?, &motion())));
+        if flows_at_once && !self.changes_temperature() {
+            // The common case. Its start does not depend on the increment, so most derivatives are known zeros.
+            let (size, inverse) = if FORM == form::VISCOUS { relative.norm_and_inverse() } else { (radius, radius.inverse()) };
+            let first = equations.start(start.map(Chained::from), (relative * inverse).lift(), size.into(), radius.into());
+            let first = Progress::new(first, Chained::from(1.0));
+            if FORM == form::PLAIN && increment.squared() <= equations.settings().shortest_split().powi(2) {
+                if let Tried::Taken(end) = equations.substep(&first, &load, Extent::Short) {
+                    return Some(self.end(&end.start.site, &motion()));
+                }
+            } else if let Tried::Taken(end) = equations.substep(&first, &load, Extent::Whole) {
+                return Some(self.end(&end.start.site, &motion()));
+            }
         }
-
-        // The common case. Its start does not depend on the increment, so most derivatives are known zeros.
-        let (size, inverse) = if FORM == form::VISCOUS { relative.norm_and_inverse() } else { (radius, radius.inverse()) };
-        let first = equations.start(start.map(Dual::from), (relative * inverse).lift(), size.into(), radius.into());
-        let (first, settings) = (Progress::new(first, Dual::from(1.0)), equations.settings());
-        if FORM == form::PLAIN
-            && increment.squared() <= Real::min(settings.short_step, settings.substep).powi(2)
-            && let Tried::Taken(end) = equations.substep(&first, &load, true)
-        {
-            return Some(self.end(&end.start.site, &motion()));
-        }
-        let mut progress = match equations.substep(&first, &load, false) {
-            Tried::Taken(end) if end.left.value <= 0.0 => return Some(self.end(&end.start.site, &motion())),
-            Tried::Taken(progress) => progress.carried(),
-            Tried::Shorten(shorter) => Progress { tries: 1, shorter, ..first }.carried(),
-        };
-        equations.flow_on(&mut progress, &load.carried()).then(#[inline(always)] || self.end(&progress.start.site, &motion()))
+        L::outline(#[inline(always)] || {
+            let end = self.advance(start.map(Chained::from), &motion())?.map(Chained::reloaded::<N>);
+            Some(self.end(&end, &motion()))
+        })
     }
 }

@@ -6,10 +6,10 @@
 use super::blueprint::Coefficients;
 use super::equations::{Equations, TINY};
 use super::network::{Invariants, Rates};
-use super::number::Number;
+use super::number::{Number, Source};
 use super::point::Site;
 use super::relaxation::Relaxation;
-use super::return_map::{Flow, Pass, Start, Substep, tune};
+use super::return_map::{Flow, Pass, Start, Substep};
 use super::{BACK_STRESSES, MOST_SUBSTEPS, RADII};
 use crate::algebra::{Deviator, Real, each, inlined, sum};
 
@@ -17,6 +17,15 @@ use crate::algebra::{Deviator, Real, each, inlined, sum};
 pub(super) const ON_SURFACE: f64 = 1e-9;
 /// A substep is shortened at most this many times.
 const MOST_TRIES: usize = 12;
+/// With `h` the elastic stress of a substep over the point's stress, and `φ` its angle to the normal, a substep keeps
+/// `h² (sin φ √(1 + ACROSS sin² φ) − SETTLED)` below `TURNING`. A viscous one keeps it below half of that.
+const TURNING: f64 = 0.22;
+const ACROSS: f64 = 14.0;
+const SETTLED: f64 = 0.05;
+/// The error that frozen rates may cause in a first pass, over the point's stress.
+const DRIFT: f64 = 0.004;
+/// Beyond this `Δp`, the ends of a substep tell less of what lies between them.
+const LONG: f64 = 1.6e-3;
 
 /// What a step does to a point.
 #[derive(Clone, Copy)]
@@ -36,13 +45,14 @@ impl<S: Real, const N: usize> Load<S, N> {
         Self { increment, squeeze: [S::from(0.0); 2], duration: S::from(0.0) }
     }
 
+    /// With each number converted. Nobody needs a derivative by the duration.
     #[inline(always)]
-    pub(super) fn carried<W>(&self) -> Self
+    pub(super) fn map<W>(&self, convert: impl Fn(S) -> S) -> Self
     where
         S: Number<W>,
     {
-        let increment = Deviator(each!(k < N => self.increment.0[k].carried::<N>()));
-        Self { increment, squeeze: each!(k < 2 => self.squeeze[k].carried::<N>()), duration: self.duration.constant() }
+        let increment = Deviator(each!(k < N => convert(self.increment.0[k])));
+        Self { increment, squeeze: each!(k < 2 => convert(self.squeeze[k])), duration: self.duration.constant() }
     }
 
     #[inline(always)]
@@ -68,12 +78,10 @@ impl<S: Real, const N: usize> Progress<S, N> {
         Self { start, left, tries: 0, shorter: S::from(0.0) }
     }
 
+    /// With each number converted.
     #[inline(always)]
-    pub fn carried<W>(&self) -> Self
-    where
-        S: Number<W>,
-    {
-        let (start, carry) = (&self.start, S::carried::<N>);
+    pub fn map(&self, carry: impl Fn(S) -> S + Copy) -> Self {
+        let start = &self.start;
         let start = Start {
             site: start.site.map(carry),
             normal: Deviator(each!(k < N => carry(start.normal.0[k]))),
@@ -92,6 +100,17 @@ pub(super) enum Tried<S, const N: usize> {
     Shorten(S),
 }
 
+/// What a substep is to be. The first two spare many derivatives.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extent {
+    /// The whole of a short step.
+    Short,
+    /// The whole step, if it can be and its softening is within the limit.
+    Whole,
+    /// As much as it can be.
+    Part,
+}
+
 /// The share `α` of a push that is elastic: `‖ξ + α push‖ = ρ + α swell`.
 #[inline(always)]
 fn elastic_share<S: Real, const N: usize>(relative: Deviator<S, N>, push: Deviator<S, N>, radius: S, swell: S) -> S {
@@ -106,13 +125,15 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
     #[inline(always)]
     pub fn advance<S: Number<W>, const N: usize>(&self, mut site: Site<S, N>, mut load: Load<S, N>) -> Option<Site<S, N>> {
         let mut progress = None;
+        (site, load) = (site.map(S::carried::<N>), load.map(S::carried::<N>));
         S::outlined(#[inline(always)] || {
-            (site, load) = (site.map(S::carried::<N>), load.carried());
-            progress = self.approach(&mut site, &mut load).map(#[inline(always)] |progress| progress.carried());
+            let (mut next, mut rest) = (site.map(S::reloaded::<N>), load.map(S::reloaded::<N>));
+            progress = self.approach(&mut next, &mut rest).map(#[inline(always)] |progress| progress.map(S::carried::<N>));
+            (site, load) = (next.map(#[inline(always)] |number| number.merged().carried::<N>()), rest.map(#[inline(always)] |number| number.merged().carried::<N>()));
         });
         match &mut progress {
-            Some(progress) => self.flow_on(progress, &load).then_some(progress.start.site),
-            None => Some(site),
+            Some(progress) => self.flow_on(progress, &load).then_some(progress.start.site.map(S::reloaded::<N>)),
+            None => Some(site.map(S::reloaded::<N>)),
         }
     }
 
@@ -130,6 +151,8 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
                 (site.point.stress, relative) = (site.point.stress - excess, relative - excess);
                 load.increment = load.increment.plus(three_g.inverse(), excess);
             }
+            let merged = inlined(#[inline(always)] |tensor: Deviator<S, N>| Deviator(each!(k < N => tensor.0[k].merged())));
+            (site.point.stress, relative, load.increment) = (merged(site.point.stress), merged(relative), merged(load.increment));
             let push = load.increment * three_g;
             let elastic = elastic_share(relative, push, radius, if Self::IS_EXTENDED { last - radius } else { zero });
             (site.point.stress, relative) = (site.point.stress.plus(elastic, push), relative.plus(elastic, push));
@@ -152,32 +175,47 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
     ///
     /// A substep is a function of its own and has no loop: the optimiser takes minutes over a loop of that size.
     #[inline(always)]
-    pub(super) fn flow_on<S: Number<W>, const N: usize>(&self, progress: &mut Progress<S, N>, load: &Load<S, N>) -> bool {
+    fn flow_on<S: Number<W>, const N: usize>(&self, progress: &mut Progress<S, N>, load: &Load<S, N>) -> bool {
         (0..MOST_SUBSTEPS).any(#[inline(always)] |_| {
             S::outlined(#[inline(always)] || {
-                match self.substep(&progress.carried(), &load.carried(), false) {
-                    Tried::Taken(next) => *progress = next.carried(),
-                    Tried::Shorten(share) => (progress.tries, progress.shorter) = (progress.tries + 1, share.carried::<N>()),
+                match self.substep(&progress.map(S::reloaded::<N>), &load.map(S::reloaded::<N>), Extent::Part) {
+                    Tried::Taken(next) => *progress = next.map(S::carried::<N>),
+                    Tried::Shorten(share) => (progress.tries, progress.shorter) = (progress.tries + 1, share.merged().carried::<N>()),
                 }
                 !progress.left.any_above(S::from(0.0))
             })
         })
     }
 
-    /// One substep, as long as it can be. `is_short` says that the whole step is within `short_step`.
+    /// One substep.
     #[cfg_attr(not(unoptimised), inline(always))]
-    pub(super) fn substep<S: Number<W>, const N: usize>(&self, progress: &Progress<S, N>, load: &Load<S, N>, is_short: bool) -> Tried<S, N> {
+    pub(super) fn substep<S: Number<W>, const N: usize>(&self, progress: &Progress<S, N>, load: &Load<S, N>, extent: Extent) -> Tried<S, N> {
         let Progress { ref start, left, tries, shorter } = *progress;
         let x = &start.site.point.invariants(start.normal);
-        let share = if is_short { left } else if tries > 0 { shorter } else { self.longest_share(start, x, left, load) };
+        let length_squared = load.increment.squared();
+        let weight = self.weight_of_end(length_squared);
+        let mut share = left;
+        if extent != Extent::Short {
+            let longest = if tries > 0 { shorter } else { self.longest_share(start, x, left, load, weight) }.merged();
+            match extent {
+                Extent::Whole if left.any_above(longest) => return Tried::Shorten(longest),
+                Extent::Whole => {}
+                _ => share = longest,
+            }
+        }
         let push = load.increment * (S::weight(self.k.three_g) * share);
         let step = &Substep { start, x, push, squeeze: load.squeeze_at(left - share), duration: load.duration * share };
-        let first = self.pass(step, &start.rates, self.predict(step));
-        if is_short {
+        let first = self.pass(step, &start.rates, self.predict(step), Source::Predicted);
+        if extent == Extent::Short {
             return Tried::Taken(Progress::new(self.conclude(step, &start.rates, &first), S::from(0.0)));
         }
-        let (end, length_squared) = (self.foresee(step, &first), load.increment.squared());
-        let (end_rates, weight) = (self.rates(&end, first.relaxed.radius), self.weight_of_end(share.square() * length_squared));
+        let end = self.foresee(step, &first);
+        let free_rates = self.free_rates(&end);
+        let end_rates = match extent {
+            Extent::Whole if self.softening(&free_rates, &end).any_above(S::from(1.0)) => return Tried::Shorten(share),
+            Extent::Whole => free_rates,
+            _ => self.limit_softening(free_rates, &end, first.relaxed.radius),
+        };
         // A substep that was shortened gets some slack, or it would be shortened again for a trifle.
         let excess = self.error(step, &first, &end, &end_rates, weight).times(if tries == 0 { 1.0 } else { 0.25 });
         if excess.any_above(S::from(1.0)) && tries < MOST_TRIES {
@@ -189,35 +227,39 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         // Each variable takes the rates of the time that it remembers.
         let rates = start.rates.towards(&end_rates, each!(k < 6 => weight - weight * first.relaxed.lag[k]));
         let assumed = Flow { dp: weight.mul_add(first.flow.dp - first.assumed, first.assumed), ..first.flow };
-        let end = self.conclude(step, &rates, &self.pass(step, &rates, assumed));
+        let end = self.conclude(step, &rates, &self.pass(step, &rates, assumed, Source::Assumed));
         Tried::Taken(Progress::new(Start { rates: end_rates, ..end }, left - share))
     }
 
-    /// How far a substep heeds its end: not at all up to `short_step`, and fully from twice that on.
+    /// How far a step's substeps heed their ends: not at all if it is short, and fully from twice that on.
     #[inline(always)]
     fn weight_of_end<S: Number<W>>(&self, length_squared: S) -> S {
         if Self::IS_VISCOUS {
             return S::from(1.0);
         }
-        let ratio = length_squared.times(self.settings().short_step.powi(2).inverse());
+        let ratio = length_squared.times(self.settings().shortest_split().powi(2).inverse());
         (ratio - S::from(1.0)).times(1.0 / 3.0).at_least(0.0).min(S::from(1.0))
     }
 
     /// The share that the turning of the normal allows, and for a viscous law the overstress too.
     #[inline(always)]
-    fn longest_share<S: Number<W>, const N: usize>(&self, start: &Start<S, N>, x: &Invariants<S>, left: S, load: &Load<S, N>) -> S {
+    fn longest_share<S: Number<W>, const N: usize>(&self, start: &Start<S, N>, x: &Invariants<S>, left: S, load: &Load<S, N>, weight: S) -> S {
         let (one, three_g) = (S::from(1.0), S::weight(self.k.three_g));
         let (outward, length_squared) = (load.increment.dot(start.normal), load.increment.squared());
         let mut share = left.varying_with(outward);
         // The normal turns towards the increment over a strain of about (stress) / 3G. The error grows with the angle
-        // between them, and as the cube of the substep.
+        // between them, and with the substep until the normal has settled.
+        // Only a viscous point flows on while it unloads. Its normal may then swing round.
+        let outward = if Self::IS_VISCOUS && N > 1 { outward.at_least(0.0) } else { outward };
         let across = (length_squared - outward.square()).at_least(0.0);
-        let scale = stress_scale(start, x) * three_g.inverse().square().times(tune(2) * tune(2));
-        let excess = across * length_squared * (share.square() / scale).square();
+        let turning = (across.mul_add(across.mul_add(S::from(ACROSS), length_squared), S::from(TINY))).sqrt();
+        let scale = stress_scale(start, x) * three_g.inverse().square().times(if Self::IS_VISCOUS { 0.5 * TURNING } else { TURNING });
+        let excess = length_squared.mul_add(S::from(-SETTLED), turning) * (share.square() / scale);
         if excess.any_above(one) {
-            let floor = S::from(self.settings().substep) / (length_squared + S::from(TINY)).sqrt();
-            share = (share / excess.max(one).sqrt().sqrt()).max(floor.min(share));
+            let floor = (one - weight.times(0.5)).times(self.settings().substep) / (length_squared + S::from(TINY)).sqrt();
+            share = (share / excess.max(one).sqrt()).max(floor.min(share));
         }
+        share = share.merged();
         if Self::IS_VISCOUS {
             let (push, swell) = (load.increment * (three_g * self.stiffness(x.accumulated).0), load.squeeze[0] - load.squeeze[1]);
             let elastic = elastic_share(start.normal * start.size, push, start.radius, swell);
@@ -234,11 +276,12 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         let (frozen, live) = (step.start.rates.growth(end), end_rates.growth(end));
         // A variable remembers an error over 2 λ Δp.
         let drift = sum!(k < 6 => ((live[k] - frozen[k]) * pass.relaxed.lag[k]).square());
-        let mut error = drift * (pass.flow.dp * weight).square();
+        let square = pass.flow.dp.square();
+        let mut error = drift * (square * weight.square()) * square.mul_add(S::from(LONG.powi(-2)), S::from(1.0));
         if Self::IS_VISCOUS {
             error = error + self.viscous_error(step, pass, end);
         }
-        error / stress_scale(step.start, step.x).times(tune(3) * tune(3))
+        error / stress_scale(step.start, step.x).times(DRIFT * DRIFT)
     }
 
     /// The share that brings such an error within its tolerance.
@@ -248,7 +291,7 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         if Self::IS_VISCOUS {
             return shorter;
         }
-        shorter.max((S::from(tune(4) * self.settings().substep) / (length_squared + S::from(TINY)).sqrt()).min(share))
+        shorter.max((S::from(0.5 * self.settings().substep) / (length_squared + S::from(TINY)).sqrt()).min(share))
     }
 
     /// The point at this temperature, which has come from that of `old`. What the change does to the stress and to the

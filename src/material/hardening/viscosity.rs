@@ -93,12 +93,14 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         let (x, one) = (step.x, S::from(1.0));
         let recovery = sum!(i < BACK_STRESSES => {
             let (pace, squares) = (S::weight(self.k.recovery[i]) * step.duration, x.squares[i] + end.squares[i]);
-            ((end.squares[i] - x.squares[i]) * pace / squares.mul_add(pace, one)).square() * squares
+            // A back stress that changes its sign has the same square at both ends.
+            let change = (end.squares[i] - x.squares[i]).square() + (end.along[i] - x.along[i]).square().square();
+            change * (pace / squares.mul_add(pace, one)).square() * squares
         });
         let (first, last) = ((step.start.size - step.start.radius).at_least(0.0), pass.flow.overstress.at_least(0.0));
         let (relief, level) = (pass.flow.dp * S::weight(self.k.three_g), first.max(last) + S::from(NONE));
         let forgotten = relief * S::weight(self.k.exponent) / level;
         let rise = ((last - first) / level).square() * relief / forgotten.mul_add(forgotten, one);
-        recovery.mul_add(S::from(super::return_map::tune(5)), rise.square().times(super::return_map::tune(6)))
+        recovery.mul_add(S::from(8.0), rise.square().times(4.0))
     }
 }

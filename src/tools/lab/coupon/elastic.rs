@@ -103,11 +103,13 @@ pub(super) fn first_line(all: &[Point], noise: Noise) -> Option<Line> {
 /// The slope after each reversal while the stress falls from 95% to 50%, if that takes three points.
 pub(super) fn unloading_slopes(all: &[Point], reversals: &[usize]) -> Vec<f64> {
     let ends = reversals.iter().skip(1).copied().chain([all.len().saturating_sub(1)]);
-    let slope = |(&tip, end): (&usize, usize)| {
+    let slope = |(&turn, end): (&usize, usize)| {
+        // In a hold the stress falls without any unloading.
+        let tip = (turn..end).take_while(|&at| (all[at][0] - all[turn][0]).abs() < 1e-5).last()?;
         let share = |at: &usize| all[*at][1] / all[tip][1];
         let first = (tip..=end).find(|at| share(at) <= 0.95)?;
         let count = (first..=end).take_while(|at| (0.5..=1.0).contains(&share(at))).count();
-        (count >= 3).then(|| Line::through(all, first..first + count).slope).filter(|slope| slope.is_normal())
+        (count >= 3).then(|| Line::through(all, first..first + count).slope).filter(|slope| (1.0..1e7).contains(slope))
     };
     reversals.iter().zip(ends).filter_map(slope).collect()
 }

@@ -31,7 +31,7 @@ impl Committee {
     }
 
     fn lesson<'a>(&'a self, histories: &'a [History]) -> Lesson<'a> {
-        Lesson { family: &self.family, histories, anchor: &[], tether: 0.0, scatter: self.scatter }
+        Lesson { family: &self.family, histories, anchor: &[], firmness: None, scatter: self.scatter }
     }
 
     /// A law, fitted further.
@@ -58,15 +58,18 @@ impl Committee {
     /// That many networks around a law.
     pub fn networks(&self, histories: &[History], inputs: Inputs, is_free: bool, count: usize, seed: u64) -> Self {
         let law = self.family.blueprint(&self.members[0]);
-        let mut scales = Scales::new(law.elasticity.youngs_modulus, law.yield_stress, &law.parameters, self.family.reach[1]);
-        scales.input[6] *= knob("qs", 1.0);
+        let scales = Scales::new(law.elasticity.youngs_modulus, law.yield_stress, &law.parameters, self.family.reach[1]);
         let family = Family { network: Some(Network { inputs, scales, is_free }), ..self.family.clone() };
+        let (rounds, iterations) = match (is_free, count) {
+            (true, 1) => (knob("lrounds", 6.0) as usize, knob("lit", 25.0) as usize),
+            (true, _) => (knob("rounds", 3.0) as usize, knob("fit", 15.0) as usize),
+            _ => (3, 10),
+        };
         let member = |member: usize| {
-            let mut neurons = Scales::draw(inputs, BLOCK, &mut random(seed, "weights", member));
-            neurons.iter_mut().for_each(|w| *w *= knob("hs", 1.0));
+            let neurons = Scales::draw(inputs, BLOCK, &mut random(seed, "weights", member));
             let anchor = [self.members[0].clone(), neurons].concat();
-            let mut lesson = Lesson { family: &family, anchor: &anchor, tether: knob("tether", 0.0), ..self.lesson(histories) };
-            let theta = if is_free { lesson.learn(anchor.clone(), knob("rounds", 12.0) as usize, 10) } else { lesson.learn(anchor.clone(), 3, knob("nit", 10.0) as usize) };
+            let mut lesson = Lesson { family: &family, anchor: &anchor, ..self.lesson(histories) };
+            let theta = lesson.learn(anchor.clone(), rounds, iterations);
             (theta, lesson.scatter)
         };
         let (members, scatters): (Vec<_>, Vec<_>) = (0..count).into_par_iter().map(member).unzip();

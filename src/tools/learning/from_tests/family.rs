@@ -79,7 +79,7 @@ pub(super) struct Family {
 pub(super) struct Network {
     pub inputs: Inputs,
     pub scales: Scales,
-    /// Whether the hidden layer and the rates `bj` are learned too, which only data without scatter can afford.
+    /// Whether the hidden layer and the rates `bj` are learned too, and held only loosely. That takes several tests.
     pub is_free: bool,
 }
 
@@ -115,14 +115,14 @@ impl Family {
         let [asymmetry, stagnation, falling] = self.switches;
         let (is_free, range) = match self.place(at) {
             Place::Law { knot, constant } => match constant {
-                law::MODULUS => (!self.knots[knot].is_modulus_pinned, (-MODULUS_ROOM, MODULUS_ROOM)),
+                law::MODULUS => (!self.knots[knot].is_modulus_pinned, (-knob("room", MODULUS_ROOM), MODULUS_ROOM)),
                 law::YIELD => (self.yield_stress.is_none(), (-2.5, 2.0)),
                 law::SATURATION | law::GAMMA if self.has_three => (false, (0.0, 0.0)),
                 law::SATURATION..law::GAMMA => (true, (-12.0, 8.0)),
                 law::GAMMA..law::B => (true, (-8.0, (FASTEST / GAMMA[constant - law::GAMMA]).ln())),
                 law::B..law::Q => (true, (-6.0, (FASTEST / B[constant - law::B]).ln())),
                 law::Q..law::STAGNANT_Q => (true, (-10.0, 50.0)),
-                law::STAGNANT_Q => (stagnation, (-knob("q3", 0.1) / knob("qu", 1.0), 50.0)),
+                law::STAGNANT_Q => (stagnation, (-knob("q3", 0.1) / knob("qu", 0.5), 50.0)),
                 law::OVERSTRESS => (self.clock.is_some(), (-6.0, 2.0)),
                 law::EXPONENT => (self.clock.is_some(), (-EXPONENT.ln() + 1e-9, 2.5)),
                 _ => (self.clock.is_some(), (-20.0, 15.0)),
@@ -133,7 +133,7 @@ impl Family {
             Place::Hidden(input) => (self.network.is_some_and(|network| network.is_free && network.inputs.used().get(input) != Some(&false)), (-50.0, 50.0)),
             Place::Output(output) => {
                 let is_b = (BACK_STRESSES..BACK_STRESSES + RADII).contains(&output);
-                (!is_b || knob("bout", 0.0) > 0.0 || self.network.is_some_and(|network| network.is_free), (-50.0, 50.0))
+                (!is_b || self.network.is_some_and(|network| network.is_free), (-50.0, 50.0))
             }
         };
         is_free.then_some(range)
@@ -146,7 +146,7 @@ impl Family {
         for constant in 0..law::COUNT {
             let weight = match constant {
                 law::MODULUS => {
-                    all.extend(laws.iter().map(|law| law[constant] * knob("wE", 0.5)));
+                    all.extend(laws.iter().map(|law| law[constant] * knob("wE", 0.15)));
                     continue;
                 }
                 law::YIELD => knob("wy", 1.0),
@@ -178,8 +178,8 @@ impl Family {
             moduli: std::array::from_fn(|i| saturation(i) * gamma[i]),
             gamma,
             b: std::array::from_fn(|j| B[j] * theta[law::B + j].exp()),
-            q: std::array::from_fn(|j| stress * (knob("qu", 1.0) * theta[law::Q + j] + [knob("q1", 0.0), knob("q2", 0.0)][j])),
-            stagnation_q: f64::from(self.switches[1]) * stress * (knob("q3", 0.1) + knob("qu", 1.0) * theta[law::STAGNANT_Q]).max(0.0),
+            q: std::array::from_fn(|j| stress * (knob("qu", 0.5) * theta[law::Q + j] + [knob("q1", 0.0), knob("q2", 0.0)][j])),
+            stagnation_q: f64::from(self.switches[1]) * stress * (knob("q3", 0.1) + knob("qu", 0.5) * theta[law::STAGNANT_Q]).max(0.0),
             viscosity: viscosity.unwrap_or_default(),
         }
     }
@@ -189,7 +189,7 @@ impl Family {
         let (law, own, [asymmetry, stagnation, falling]) = (rows[0], &theta[rows.len() * law::COUNT..], self.switches);
         let terms = Terms {
             asymmetry: asymmetry.then(|| Asymmetry { beta: BETA_UNIT * own[shared::BETA], reach: REACH * self.reach[0] }),
-            stagnation: stagnation.then(|| Stagnation { q: law.stagnation_q, b: STAGNANT_B * own[shared::STAGNANT_B].exp(), share: 0.5 * logistic(knob("sh", 1.0) + own[shared::SHARE]) }),
+            stagnation: stagnation.then(|| Stagnation { q: law.stagnation_q, b: STAGNANT_B * own[shared::STAGNANT_B].exp(), share: 0.5 * logistic(knob("sh", -0.8) + own[shared::SHARE]) }),
             falling_modulus: falling.then(|| FallingModulus { drop: MOST_DROP * logistic(own[shared::DROP] + knob("dr", -0.5)), rate: DROP_RATE * own[shared::DROP_RATE].exp() }),
             fade: None,
             viscosity: self.clock.map(|_| law.viscosity),

@@ -166,6 +166,16 @@ impl History {
         so_far.max(next) > 1.5 * so_far.min(next) || relaxes || (steps[at].temperature - steps[last].temperature).abs() > STEADY
     }
 
+    /// With less weight on each row that these stresses miss by more than `limit` times their RMS error.
+    pub fn tempered(&self, stresses: &[Deviator], limit: f64) -> Self {
+        let (mut tempered, limit) = (self.clone(), limit * self.series.error(stresses) * self.stress());
+        for (row, &stress) in tempered.series.rows.iter_mut().zip(stresses) {
+            row.weight *= (limit / (stress - row.stress).norm()).min(1.0);
+        }
+        tempered.series.normalise();
+        tempered
+    }
+
     /// With weights only where `keeps` the share of the weight so far, and no rows after the last of those.
     pub fn stretch(&self, keeps: impl Fn(f64) -> bool) -> Self {
         let (mut part, mut done, total) = (self.clone(), 0.0, self.stress().powi(-2));

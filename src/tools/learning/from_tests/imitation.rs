@@ -16,7 +16,7 @@ use rand::rngs::StdRng;
 const PATHS: usize = 14;
 const LEGS: usize = 8;
 /// The committee's answers have no scatter, so its priors hold the imitation only as this much would.
-const SCATTER: f64 = 2e-3;
+const SCATTER: f64 = 0.015;
 
 /// Straight legs between corners, with rows that are close after each and then ever further apart.
 pub(super) fn through(corners: &[Deviator], first_step: f64, growth: f64) -> Vec<Deviator> {
@@ -79,14 +79,6 @@ impl Committee {
         let mut models = self.blueprints();
         models.iter_mut().for_each(|model| model.terms.fade = fade);
         let Some(network) = self.family.network.filter(|_| models.len() > 1) else { return models.swap_remove(0) };
-        if knob("avg", 0.0) > 0.0 {
-            let (c, n) = (self.family.constants(), self.members.len() as f64);
-            let mut theta: Vec<f64> = (0..c).map(|at| self.members.iter().map(|t| t[at]).sum::<f64>() / n).collect();
-            for t in &self.members { theta.extend(t[c..].iter().enumerate().map(|(k, v)| if k % 21 > 12 { v / n } else { *v })); }
-            let mut model = self.family.blueprint(&theta);
-            model.terms.fade = fade;
-            return model;
-        }
         let ([peak, strain], channels) = (self.family.reach, tests.iter().map(|test| test.series.channels).fold(1, usize::max));
         let made_up = |index: usize| {
             let range = if index.is_multiple_of(4) { 2.0 * strain } else { strain };
@@ -99,14 +91,14 @@ impl Committee {
             test.series.rows.iter_mut().zip(stresses).for_each(|(row, stress)| row.stress = stress);
             test
         };
-        let mut histories: Vec<History> = (0..PATHS).map(made_up).chain(tests.iter().map(relabelled)).collect();
+        let mut histories: Vec<History> = (0..knob("paths", 8.0) as usize).map(made_up).chain(tests.iter().map(relabelled).map(|mut test| { test.series.rows.iter_mut().for_each(|row| row.weight *= knob("rep", 2.0)); test })).collect();
         histories.retain(|history| history.series.rows.iter().all(|row| (row.weight + row.stress.norm()).is_finite()));
         let mut anchor = self.members[0].clone();
         for (at, value) in anchor[..self.family.constants()].iter_mut().enumerate() {
             *value = self.members.iter().map(|theta| theta[at]).sum::<f64>() / self.members.len() as f64;
         }
         let family = &Family { network: Some(Network { is_free: true, ..network }), ..self.family.clone() };
-        let lesson = Faded(Lesson { family, histories: &histories, anchor: &anchor, tether: 2.0, scatter: knob("isc", SCATTER) }, fade);
+        let lesson = Faded(Lesson { family, histories: &histories, anchor: &anchor, firmness: Some([0.0, knob("ite", 4e-3), knob("inet", 8e-4)]), scatter: 0.0 }, fade);
         lesson.model(&lesson.descend(anchor.clone(), knob("iit", 25.0) as usize, 1e-2))
     }
 }

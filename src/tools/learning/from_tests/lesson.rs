@@ -6,21 +6,30 @@ use super::knob;
 use crate::material::hardening::Blueprint;
 use crate::tools::learning::solve::{Objective, Replay};
 
-/// The penalty on the law's distance from its priors, and that on the network's weights, over the scatter.
-const LAW_PENALTY: f64 = 0.2;
-pub(super) const NETWORK_PENALTY: f64 = 0.4;
+/// The penalties on the law's distance from its priors and on the network's weights, over the scatter.
+const FIRM: [f64; 2] = [0.17, 0.3];
+/// The same for a free network.
+const LOOSE: [f64; 2] = [0.07, 0.04];
 /// Coupons of one metal differ by about this share, which one or two tests cannot show.
 const USUAL_SCATTER: f64 = 0.02;
-/// The kernel's own error. No penalty is weaker than that warrants.
-const LEAST_SCATTER: f64 = 1.5e-4;
+/// The scatter is taken to lie between these. The kernel's own error is the least, and what exceeds the most is bias.
+const SCATTERS: [f64; 2] = [1e-3, 0.03];
+
+/// The penalties that a scatter warrants.
+pub(super) fn penalties(family: &Family, scatter: f64) -> [f64; 3] {
+    let is_free = family.network.is_some_and(|network| network.is_free);
+    let (loose, firm) = ([knob("flaw", 0.07), knob("fnet", 0.04), knob("fnet", 0.04)], [knob("law", 0.17), knob("tether", 0.0), knob("net", 0.4)]);
+    (if is_free { loose } else { firm }).map(|penalty| penalty * scatter)
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Lesson<'a> {
     pub family: &'a Family,
     pub histories: &'a [History],
-    /// Where the neurons are held. If it has the law's constants too, those are also held to it, by `tether`.
+    /// Where the neurons are held. A free network's constants are held there too.
     pub anchor: &'a [f64],
-    pub tether: f64,
+    /// Penalties on the law, on the constants and on the neurons, in place of those that the scatter gives.
+    pub firmness: Option<[f64; 3]>,
     /// The relative error that no model can explain.
     pub scatter: f64,
 }
@@ -35,15 +44,10 @@ impl Objective for Lesson<'_> {
     }
 
     fn penalties(&self, theta: &[f64]) -> Vec<f64> {
-        let weight = |at: usize| match self.family.place(at) {
-            Place::Hidden(_) => knob("hid", NETWORK_PENALTY),
-            Place::Output(4..) => knob("netq", 1.0) * knob("net", NETWORK_PENALTY),
-            Place::Output(_) => knob("net", NETWORK_PENALTY),
-            _ => self.tether,
-        };
+        let [law, constants, neurons] = self.firmness.unwrap_or(penalties(self.family, self.scatter));
+        let weight = |at: usize| if at < self.family.constants() { constants } else { neurons };
         let held = theta.iter().zip(self.anchor).enumerate().map(|(at, (value, anchor))| weight(at) * (value - anchor));
-        let surprises = self.family.surprises(theta).into_iter().map(|surprise| knob("law", LAW_PENALTY) * surprise);
-        held.chain(surprises).map(|penalty| self.scatter * penalty).collect()
+        held.chain(self.family.surprises(theta).into_iter().map(|surprise| law * surprise)).collect()
     }
 
     fn bounds(&self, at: usize) -> Option<(f64, f64)> {
@@ -62,7 +66,7 @@ impl Lesson<'_> {
     /// The scatter that an error on the fitted tests suggests. Few tests are fitted more closely than they can be trusted.
     pub fn scatter_of(&self, misfit: f64) -> f64 {
         let unseen = if self.histories.len() < 3 { (knob("few", 4.0) * misfit).min(knob("floor", USUAL_SCATTER)) } else { 0.0 };
-        misfit.max(unseen).clamp(LEAST_SCATTER, knob("cap", 0.1))
+        misfit.max(unseen).clamp(knob("least", SCATTERS[0]), knob("cap", SCATTERS[1]))
     }
 
     /// Fits, and takes the scatter from what is left, in turn until that settles.
@@ -70,6 +74,7 @@ impl Lesson<'_> {
         for _ in 0..rounds {
             theta = self.descend(theta, iterations, 3e-3);
             let (last, next) = (self.scatter, self.scatter_of(self.misfit(&theta)));
+            if knob("v", 0.0) > 0.0 { eprintln!("three {} scatter {last:.4} misfit {:.4} {:.2?}", self.family.has_three, self.misfit(&theta), &theta[..21]); } // TEMP
             if (next / last - 1.0).abs() < 0.1 {
                 break;
             }

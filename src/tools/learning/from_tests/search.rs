@@ -6,6 +6,7 @@ use super::family::Family;
 use super::folds::{FOLDS, Fold, folds};
 use super::history::History;
 use super::knob;
+use super::lesson::penalties;
 use crate::material::hardening::Blueprint;
 use crate::material::hardening::terms::Fade;
 use crate::tools::learning::solve::{Inputs, explore};
@@ -21,6 +22,8 @@ const WORTH_ACCUMULATED: f64 = 0.6;
 const CLEAN: f64 = 0.2;
 /// A law with this error leaves a network nothing to learn.
 const EXACT: f64 = 1.5e-3;
+/// A row that the law misses by more than this many times its RMS error is likely a flaw of the record.
+const OUTLYING: f64 = 2.2;
 /// The members of a committee go through about this many rows between them, and cross-validation through a quarter.
 const ROW_BUDGET: usize = 12_000;
 
@@ -38,7 +41,7 @@ pub(crate) struct Validation {
 pub(super) struct Found {
     pub model: Blueprint,
     pub inputs: Inputs,
-    pub scatter: f64,
+    pub penalty: f64,
     pub validation: Validation,
     /// Other models that the tests allow.
     pub rivals: Vec<Blueprint>,
@@ -53,9 +56,22 @@ pub(super) struct Search<'a> {
     pub progress: &'a (dyn Fn(&str) + Sync),
 }
 
-/// The models that each fold has fitted.
-struct Trial {
+/// The law, and the histories with less weight on what it cannot explain.
+pub(super) struct Start {
+    law: Committee,
+    tempered: Vec<History>,
+}
+
+/// A kind of network.
+#[derive(Clone, Copy, PartialEq)]
+struct Kind {
     inputs: Inputs,
+    is_free: bool,
+}
+
+/// The networks of one kind that the folds have fitted.
+struct Trial {
+    kind: Kind,
     error: f64,
     models: Vec<Blueprint>,
 }
@@ -65,36 +81,46 @@ fn validated(folds: &[Fold], models: &[Vec<Blueprint>]) -> f64 {
     (errors.sum::<f64>() / folds.len() as f64).sqrt()
 }
 
+/// The beginnings of the tests, if all of them would take too long.
+pub(super) fn shortened(histories: &[History]) -> Vec<History> {
+    let longest = ROW_BUDGET / 4 / histories.len();
+    let shorten = |history: &History| {
+        let mut part = history.clone();
+        let unlogged = part.series.rows.iter().take_while(|row| row.weight == 0.0).count();
+        part.series.rows.truncate(unlogged + longest.max(400));
+        part.series.normalise();
+        part
+    };
+    histories.iter().map(shorten).collect()
+}
+
 impl Search<'_> {
     pub fn rows(&self) -> usize {
         self.histories.iter().map(|history| history.series.rows.len()).sum()
     }
 
-    /// The beginnings of the tests, if all of them would take too long.
-    pub fn shortened(&self) -> Vec<History> {
-        let longest = ROW_BUDGET / 4 / self.histories.len();
-        let shorten = |history: &History| {
-            let mut part = history.clone();
-            let unlogged = part.series.rows.iter().take_while(|row| row.weight == 0.0).count();
-            part.series.rows.truncate(unlogged + longest.max(400));
-            part.series.normalise();
-            part
-        };
-        self.histories.iter().map(shorten).collect()
+    fn is_hot(&self) -> bool {
+        !self.histories[0].conditions.is_empty()
     }
 
-    pub fn law(&self) -> Committee {
-        let short = self.shortened();
-        let law = Committee::law(self.family.clone(), &short).pruned(&short).refitted(self.histories, 6, 25);
+    pub fn law(&self) -> Start {
+        let mut tempered = self.histories.to_vec();
+        // A hot law takes too long to be fitted three times.
+        for _ in 0..if self.is_hot() { 0 } else { 2 } {
+            let law = Committee::law(self.family.clone(), &shortened(&tempered)).refitted(&tempered, 1, 8).blueprints();
+            tempered = tempered.iter().map(|history| history.tempered(&history.replay().mean_stresses(&law), knob("robust", OUTLYING))).collect();
+        }
+        let short = shortened(&tempered);
+        let law = Committee::law(self.family.clone(), &short).pruned(&short).refitted(&tempered, 6, 25);
         (self.progress)(&format!("the law: error {:.3}%", 100.0 * error(&law.blueprints(), self.histories)));
-        law
+        Start { law, tempered }
     }
 
     /// Where a network that has learned these histories starts to fade.
     fn fade(&self, model: &Blueprint, histories: &[History]) -> Option<Fade> {
         let material = model.clone().material().ok().filter(|_| self.may_fade && knob("fade", 1.0) > 0.0)?;
         let (seen, memory) = explore(&material, histories.iter().map(History::replay)).ok()?;
-        Some(Fade { memory: knob("fade", 1.0) * memory.max(1e-6), accumulated: seen.accumulated.max(1e-6) })
+        Some(Fade { memory: memory.max(1e-6), accumulated: seen.accumulated.max(1e-6) })
     }
 
     fn faded(&self, committee: &Committee, histories: &[History]) -> Vec<Blueprint> {
@@ -104,46 +130,52 @@ impl Search<'_> {
         models
     }
 
-    fn trial(&self, folds: &[Fold], laws: &[Committee], inputs: Inputs, is_free: bool, members: usize) -> Trial {
-        let learn = |(fold, law): (&Fold, &Committee)| self.faded(&law.networks(&fold.training, inputs, is_free, members, self.seed), &fold.training);
+    fn trial(&self, folds: &[Fold], laws: &[Committee], kind: Kind, members: usize) -> Trial {
+        let learn = |(fold, law): (&Fold, &Committee)| self.faded(&law.networks(&fold.training, kind.inputs, kind.is_free, members, self.seed), &fold.training);
         let models: Vec<_> = folds.par_iter().zip(laws).map(learn).collect();
-        let error = validated(folds, &models);
-        (self.progress)(&format!("networks on {inputs}: cross-validated error {:.3}%", 100.0 * error));
-        Trial { inputs, error, models: models.concat() }
+        let (error, manner) = (validated(folds, &models), if kind.is_free { "free" } else { "firmly held" });
+        (self.progress)(&format!("{manner} networks on {}: cross-validated error {:.3}%", kind.inputs, 100.0 * error));
+        Trial { kind, error, models: models.concat() }
     }
 
-    pub fn run(&self, law: Committee, classical: &Classical) -> Result<Found> {
-        let (folds, law_error) = (folds(&self.shortened()), error(&law.blueprints(), self.histories));
-        let mut inputs = Inputs { memory: knob("mem", 1.0) > 0.0, accumulated: false, squares: self.is_non_proportional };
-        if knob("quick", 0.0) > 0.0 {
-            let committee = if knob("quick", 0.0) > 1.0 { law } else { law.networks(self.histories, inputs, knob("free", 0.0) > 0.0, knob("members", 8.0) as usize, self.seed) };
-            let model = committee.imitate(self.histories, self.fade(&committee.blueprints()[0], self.histories), self.seed);
-            return Ok(Found { model, inputs, scatter: committee.scatter, validation: Validation { network: None, law: 0.0, baseline: 0.0, leaves_out_tests: false }, rivals: vec![] });
-        }
+    pub fn run(&self, Start { law, tempered }: Start, classical: &Classical) -> Result<Found> {
+        let firm = Kind { inputs: Inputs { squares: self.is_non_proportional, ..Inputs::default() }, is_free: false };
+        let free = Kind { inputs: Inputs { memory: true, ..firm.inputs }, is_free: true };
+        if knob("quick", 0.0) > 0.0 { // TEMP
+            let c = if knob("quick", 0.0) > 1.0 { law } else { law.networks(&tempered, firm.inputs, false, knob("members", 8.0) as usize, self.seed) };
+            return Ok(Found { model: c.imitate(&tempered, c.family.network.and_then(|_| self.fade(&c.blueprints()[0], &tempered)), self.seed), inputs: firm.inputs, penalty: 0.0, validation: Validation { network: None, law: 0.0, baseline: 0.0, leaves_out_tests: false }, rivals: vec![] });
+        } // END
+        let (is_exact, leaves_out_tests) = (error(&law.blueprints(), self.histories) <= EXACT, self.histories.len() >= FOLDS);
+        let lone = (leaves_out_tests && !is_exact).then(|| law.networks(self.histories, free.inputs, true, 1, self.seed));
+        let clean = lone.filter(|lone| error(&lone.blueprints(), self.histories) < CLEAN * classical.error);
+        // What is left out is judged by its plain error.
+        let (histories, plain) = (if clean.is_some() { self.histories } else { &tempered }, folds(&shortened(self.histories)));
+        let pair = |(fold, plain): (Fold, &Fold)| Fold { validation: plain.validation.clone(), ..fold };
+        let folds: Vec<_> = folds(&shortened(histories)).into_iter().zip(&plain).map(pair).collect();
+
         let laws: Vec<_> = folds.par_iter().map(|fold| Committee::law(law.family.clone(), &fold.training)).collect();
-        let (mut rivals, classicals): (Vec<_>, Vec<_>) = folds.par_iter().zip(&laws).map(|(fold, law)| (law.blueprints(), vec![classical.refitted(&fold.training)])).unzip();
-        let mut validation = Validation { network: None, law: validated(&folds, &rivals), baseline: validated(&folds, &classicals), leaves_out_tests: self.histories.len() >= FOLDS };
-        let mut chosen = law;
-        if law_error > EXACT {
-            let lone = validation.leaves_out_tests.then(|| chosen.networks(self.histories, inputs, true, 1, self.seed));
-            let clean = lone.filter(|lone| error(&lone.blueprints(), self.histories) < CLEAN * classical.error);
+        let classicals: Vec<_> = plain.par_iter().map(|fold| vec![classical.refitted(&fold.training)]).collect();
+        let mut rivals: Vec<_> = laws.iter().map(Committee::blueprints).collect();
+        let mut validation = Validation { network: None, law: validated(&folds, &rivals), baseline: validated(&folds, &classicals), leaves_out_tests };
+        let (mut chosen, mut inputs) = (law, Inputs::default());
+        if !is_exact {
             // Made-up histories for an imitation have no time or temperature.
-            let is_single = clean.is_some() || !self.histories[0].conditions.is_empty();
-            let members = if is_single { 1 } else { (ROW_BUDGET / self.rows()).clamp(1, MEMBERS) };
-            let mut best = self.trial(&folds, &laws, inputs, clean.is_some(), members.div_ceil(2));
-            if clean.is_some() {
-                let other = self.trial(&folds, &laws, Inputs { accumulated: true, ..inputs }, true, 1);
-                best = if other.error < WORTH_ACCUMULATED * best.error { other } else { best };
-            }
+            let members = if clean.is_some() || self.is_hot() { 1 } else { (ROW_BUDGET / self.rows()).clamp(1, knob("members", MEMBERS as f64) as usize) };
+            let trial = |kind: Kind| self.trial(&folds, &laws, kind, members.div_ceil(if kind.is_free { 4 } else { 2 }));
+            let (first, other) = match clean {
+                Some(_) => (free, Some((Kind { inputs: Inputs { accumulated: true, ..free.inputs }, ..free }, WORTH_ACCUMULATED))),
+                None => (firm, (leaves_out_tests && !self.is_hot()).then_some((free, knob("wfree", 1.0)))),
+            };
+            let best = other.into_iter().fold(trial(first), |best, (kind, worth)| Some(trial(kind)).filter(|other| other.error < worth * best.error).unwrap_or(best));
             validation.network = Some(best.error);
-            if best.error < WORTH_A_NETWORK * validation.law || clean.is_some() {
-                let (is_clean, reusable) = (clean.is_some(), clean.filter(|_| best.inputs == inputs));
-                chosen = reusable.unwrap_or_else(|| chosen.networks(self.histories, best.inputs, is_clean, members, self.seed));
-                (inputs, rivals) = (best.inputs, vec![best.models, self.faded(&chosen, self.histories)]);
+            if best.error < knob("wnet", WORTH_A_NETWORK) * validation.law || clean.is_some() {
+                let learn = || chosen.networks(histories, best.kind.inputs, best.kind.is_free, members, self.seed);
+                chosen = clean.filter(|_| best.kind == free).unwrap_or_else(learn);
+                (inputs, rivals) = (best.kind.inputs, vec![best.models, self.faded(&chosen, histories)]);
             }
         }
-        let fade = chosen.family.network.and_then(|_| self.fade(&chosen.blueprints()[0], self.histories));
-        let inputs = if chosen.family.network.is_some() { inputs } else { Inputs::default() };
-        Ok(Found { model: chosen.imitate(self.histories, fade, self.seed), inputs, scatter: chosen.scatter, validation, rivals: rivals.concat() })
+        let fade = chosen.family.network.and_then(|_| self.fade(&chosen.blueprints()[0], histories));
+        let penalty = penalties(&chosen.family, chosen.scatter)[2];
+        Ok(Found { model: chosen.imitate(histories, fade, self.seed), inputs, penalty, validation, rivals: rivals.concat() })
     }
 }

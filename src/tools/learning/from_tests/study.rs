@@ -4,9 +4,8 @@ use super::baseline::Classical;
 use super::evidence::{Evidence, tension};
 use super::family::Family;
 use super::history::History;
-use super::lesson::NETWORK_PENALTY;
 use super::outcome::NO_REVERSAL;
-use super::search::{Found, Search, Validation};
+use super::search::{Found, Search, Validation, shortened};
 use super::{Choices, Fit, Outcome, Physics, VoceChaboche, checks, knots};
 use crate::material::Material;
 use crate::material::hardening::Blueprint;
@@ -56,31 +55,19 @@ pub(super) fn learn(tests: &[&Test], choices: Choices, physics: Physics, progres
     checks::check(tests, choices, physics)?;
     let uses = [physics.rate_dependent, physics.temperature_dependent];
     let histories: Vec<_> = tests.iter().map(|test| History::new(test, uses).thinned(&test.coupon)).collect();
-    let mut histories = histories;
-    if super::knob("robust", 0.0) > 0.0 {
-        for _ in 0..2 {
-            let law = super::committee::Committee::law(family(tests, &histories, choices, physics), &histories).blueprints();
-            for history in &mut histories {
-                let stresses = history.replay().mean_stresses(&law);
-                let limit = super::knob("robust", 0.0) * history.series.error(&stresses) * history.stress();
-                history.series.rows.iter_mut().zip(stresses).for_each(|(row, stress)| row.weight *= (limit / (stress - row.stress).norm()).min(1.0));
-                history.series.normalise();
-            }
-        }
-    }
     let (family, coupons): (_, Vec<_>) = (family(tests, &histories, choices, physics), tests.iter().map(|test| &test.coupon).collect());
     let (strain, is_non_proportional) = (family.reach[1], coupons.iter().any(|test| checks::is_non_proportional(test)));
     let search = Search { family, histories: &histories, is_non_proportional, may_fade: !physics.von_mises, seed: choices.seed, progress };
     let calibrate = || {
         let classical = match uses {
-            [false, false] => Classical::cold(&coupons, [&search.shortened(), &histories], &search.family, choices),
+            [false, false] => Classical::cold(&coupons, [&shortened(&histories), &histories], &search.family, choices),
             _ => Classical::hot(&histories, &search.family),
         };
         progress(&format!("Voce-Chaboche: error {:.3}% on {} rows", 100.0 * classical.error, search.rows()));
         classical
     };
     let (classical, law) = rayon::join(calibrate, || search.law());
-    let Found { model, inputs, scatter, validation, rivals } = search.run(law, &classical)?;
+    let Found { model, inputs, penalty, validation, rivals } = search.run(law, &classical)?;
 
     let (constants, mut warnings) = (VoceChaboche::new(&classical.model), checks::warnings(tests, physics));
     let has_network = !model.parameters.hidden_bias.is_empty();
@@ -99,7 +86,7 @@ pub(super) fn learn(tests: &[&Test], choices: Choices, physics: Physics, progres
     warnings.extend(constants.softening());
     let seen = explore(&network, histories.iter().map(History::replay))?.0;
     let validation_error = validation.network.filter(|_| has_network).unwrap_or(validation.law);
-    let fit = Fit { network, baseline, constants, inputs, penalty: NETWORK_PENALTY * scatter, validation_error, seen, warnings };
+    let fit = Fit { network, baseline, constants, inputs, penalty, validation_error, seen, warnings };
     Ok((fit, validation, rivals))
 }
 

@@ -7,16 +7,17 @@ use crate::material::Material;
 use crate::material::hardening::{Blueprint, form};
 use anyhow::{Result, anyhow, ensure};
 
-/// The stress error that the size of a host's steps may cause.
-const TOLERANCE: f64 = 0.003;
-pub(crate) const TOO_STIFF: &str = "the model's rates change so abruptly that no substep keeps large increments within 0.3% of small ones";
+/// The stress error that the size of a host's steps may cause, and that which the two lengths may.
+const TOLERANCE: f64 = 0.005;
+const AIM: f64 = 0.003;
+pub(crate) const TOO_STIFF: &str = "the model's rates change so abruptly that no substep keeps large increments within 0.5% of small ones";
 
 pub(super) fn material(model: &Blueprint) -> Result<Material> {
     model.clone().material().map_err(|cause| anyhow!("the fit ended at an unusable material: {cause}"))
 }
 
 /// The material with the longest substep, and then the longest short step, for which steps of any size on random paths
-/// up to `strain` stay within 0.3% of tiny ones. It is an error if there is none.
+/// up to `strain` stay close to tiny ones. It is an error if no substep keeps them within 0.5%.
 pub fn with_longest_steps(space: &Space, theta: &[f64], strain: f64) -> Result<Material> {
     let mut model = space.blueprint(theta);
     ensure!(set_longest_steps(&mut model, strain)?, "{TOO_STIFF}; train with another --seed, or on a smoother law");
@@ -43,16 +44,18 @@ pub(crate) fn set_longest_steps(model: &mut Blueprint, strain: f64) -> Result<bo
         response::follow(&fine, &strains, |step| 1 + (step.deviator().norm() / shortest) as usize, |stress, _| reference.push(stress))?;
         probes.push((reference, strains));
     }
-    let is_close = |substep: f64, short_step: f64| {
-        let Ok(material) = with(substep, short_step) else { return false };
-        probes.iter().all(|(reference, strains)| {
-            response::one_step(&material, strains).is_ok_and(|stresses| response::largest_error(&stresses, reference) <= TOLERANCE)
-        })
+    let error = |substep: f64, short_step: f64| {
+        let Ok(material) = with(substep, short_step) else { return f64::INFINITY };
+        let on_probe = |(reference, strains): &(Vec<_>, Vec<_>)| response::one_step(&material, strains).map_or(f64::INFINITY, |stresses| response::largest_error(&stresses, reference));
+        probes.iter().map(on_probe).fold(0.0, f64::max)
     };
+    // Substeps adapt, so even the shortest floor leaves some error.
+    let least = error(shortest, never);
+    let is_close = |substep: f64, short_step: f64| error(substep, short_step) <= (1.05 * least).clamp(AIM, TOLERANCE);
     let lengths = |first: f64| std::iter::successors(Some(first), |length| Some(0.85 * length)).take_while(|&length| length > shortest);
     let found = lengths(0.6 * yield_strain).find(|&length| is_close(length, never));
     // Only the plain law has a faster way for short steps.
     let short_step = found.filter(|_| model.form() == form::PLAIN).and_then(|substep| lengths(substep).find(|&length| is_close(length, length) && is_close(substep, length)));
     (model.settings.substep, model.settings.short_step) = (found.unwrap_or(shortest), short_step.unwrap_or(never));
-    Ok(found.is_some())
+    Ok(found.is_some() || least <= TOLERANCE)
 }

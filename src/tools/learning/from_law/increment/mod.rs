@@ -4,6 +4,7 @@ mod data;
 mod loss;
 mod optimiser;
 mod recipe;
+mod schedule;
 
 pub use recipe::{Data, Preset, Recipe, Variant};
 

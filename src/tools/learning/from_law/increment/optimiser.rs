@@ -1,5 +1,6 @@
 //! Adam and Adamax. Candle has no Adamax, and keeps the moments of its Adam private, which a checkpoint needs.
 
+use super::schedule::Method;
 use crate::model::archive::Archive;
 use anyhow::{Result, anyhow};
 use candle_core::backprop::GradStore;
@@ -7,12 +8,6 @@ use candle_core::{Tensor, Var};
 
 const BETA_1: f32 = 0.9;
 const BETA_2: f32 = 0.999;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub(super) enum Method {
-    Adam,
-    Adamax,
-}
 
 /// The weights under training, with their moments.
 pub(super) struct Optimiser {

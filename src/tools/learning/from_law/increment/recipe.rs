@@ -1,6 +1,6 @@
 //! The choices that define a training run of the increment network.
 
-use super::optimiser::Method;
+use super::schedule::{self, Method};
 use crate::material::increment::Architecture;
 use clap::ValueEnum;
 
@@ -104,32 +104,14 @@ impl Recipe {
     }
 
     pub(super) fn batch_size(&self) -> usize {
-        if self.preset == Preset::Paper { 64 } else { 256 }
+        if self.preset == Preset::Paper { schedule::PUBLISHED_BATCH } else { 256 }
     }
 
     /// The method and the learning rate after this many epochs.
     pub(super) fn schedule(&self, epochs: f64) -> (Method, f64) {
-        let progress = epochs / self.epochs as f64;
-        let cosine = 1e-3 * (1.0 + (std::f64::consts::PI * progress).cos());
         match self.preset {
-            Preset::Paper if epochs < 5.0 => (Method::Adam, 5e-4),
-            Preset::Paper if epochs < 10.0 => (Method::Adamax, 1e-4),
-            Preset::Paper => (Method::Adamax, 1e-5),
-            Preset::Default if progress < 0.85 => (Method::Adam, cosine),
-            Preset::Default => (Method::Adamax, cosine),
+            Preset::Paper => schedule::published(epochs),
+            Preset::Default => schedule::cosine(epochs / self.epochs as f64),
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_paper_preset_is_the_published_schedule() {
-        let recipe = Recipe::new(Preset::Paper, None, Variant::B, 1);
-        assert_eq!((recipe.data, recipe.histories, recipe.epochs, recipe.batch_size()), (Data::Gp, 480, 80, 64));
-        let expected = [(Method::Adam, 5e-4), (Method::Adamax, 1e-4), (Method::Adamax, 1e-4), (Method::Adamax, 1e-5)];
-        assert_eq!([4.99, 5.0, 9.99, 10.0].map(|epochs| recipe.schedule(epochs)), expected);
     }
 }
