@@ -110,3 +110,36 @@ def test_plain_safetensors_opens_each_shipped_model(file):
     with safe_open(file, "numpy") as opened:
         assert opened.metadata()["family"] == neumat.Model(file).family
         assert all(np.isfinite(opened.get_tensor(name)).all() for name in opened.keys())
+
+
+HOT = ROOT / "tests/formats/2/hot.safetensors"
+
+
+def test_a_hot_model_needs_its_conditions_and_relaxes():
+    model = neumat.Model(HOT)
+    assert model.depends_on_time and model.depends_on_temperature
+    increments, stress, state = points(3, model=model)
+    increments[:] = [0, 0, 0, 0.008, 0, 0]
+    with pytest.raises(ValueError, match="duration"):
+        model.update(increments, stress, state)
+    model.update(increments, stress, state, duration=5.0, temperature=[500.0, 550.0, 600.0])
+    assert stress[0, 3] > stress[1, 3] > stress[2, 3]
+    loaded = stress.copy()
+    model.update(0 * increments, stress, state, duration=3600.0, temperature=[500.0, 550.0, 600.0])
+    assert (stress[:, 3] < 0.8 * loaded[:, 3]).all()
+    driven = model.drive({"e12": [0.004, 0.004]}, time=[5.0, 3605.0], temperature=550.0)
+    np.testing.assert_allclose(driven["s12"], [loaded[1, 3], stress[1, 3]], rtol=1e-6)
+
+
+def test_files_and_campaigns_are_read(tmp_path):
+    strain = np.linspace(0, 0.04, 200)
+    rows = "".join(f"{50 * e},{20 * s}\n" for e, s in zip(strain, MODEL.drive({"e11": strain})["s11"], strict=True))
+    (tmp_path / "a.csv").write_text("Extension (mm),Force (N)\n" + rows)
+    (test,) = neumat.read(tmp_path / "a.csv", area=20, gauge_length=50)
+    assert test.summary["kind"] == "tension" and test.summary["modulus"] == pytest.approx(MODEL.youngs_modulus, rel=0.01)
+    campaign = "gauge_length = 50\n[[test]]\nfile = 'a.csv'\narea = 20\nholdout = true\n"
+    (tmp_path / "all.toml").write_text(campaign)
+    (same,) = neumat.read(tmp_path / "all.toml")
+    assert same.holdout and list(same.stress) == list(test.stress)
+    with pytest.raises(ValueError, match="aera"):
+        neumat.read(tmp_path / "a.csv", aera=20)

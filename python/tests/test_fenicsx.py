@@ -5,6 +5,7 @@ import os
 import subprocess
 from pathlib import Path
 
+import neumat
 import numpy as np
 import pytest
 
@@ -44,3 +45,14 @@ def test_newton_converges_quadratically(runs):
     orders = [np.log(c / b) / np.log(b / a) for a, b, c in (tail for tail in tails if len(tail) == 3)]
     assert len(orders) > 50 and np.median(orders) > 1.8
     assert max(map(len, runs[1]["residuals"])) <= 10
+
+
+def test_a_heated_bar_follows_the_driver():
+    model, steps = ROOT / "tests/formats/2/hot.safetensors", [[10, 500], [10, 530], [10, 560], [10, 600], [600, 600]]
+    command = ["mpirun", "--oversubscribe", "-n", "2", PYTHON, Path(__file__).with_name("heated_bar.py"), model, str(steps)]
+    stresses = json.loads(subprocess.check_output(command, env=os.environ | AS_ROOT, timeout=600))
+    durations, temperatures = np.array(steps, dtype=float).T
+    path = {"e11": -4e-5 * (temperatures - 500)}
+    expected = neumat.Model(model).drive(path, time=durations.cumsum(), temperature=temperatures)["s11"]
+    np.testing.assert_allclose(stresses, expected, atol=1e-4)
+    assert expected[3] < 1.3 * expected[4] < 0

@@ -74,7 +74,7 @@ impl Constraint {
         let room = if size <= USUAL_STATE { &mut usual[..] } else { largest_room.insert([0.0; 2 * state::MOST]) };
         let (state, (mut scratch, mut last_state)) = (&mut state[..size], room[..2 * size].split_at_mut(size));
         // Starting elastically is what lets a load-controlled step unload from the yield surface.
-        let unit = options.unit * material.stiffness_ratio(state, &Conditions::UNKNOWN);
+        let unit = options.unit * material.stiffness_ratio(state, &Conditions::new(0.0, 0.0));
         let mut best = self.elastic_increment(material, Options { unit, ..options }, *increment, *stress);
 
         let largest = |stress: Stress| stress.0.iter().fold(0.0, |most, value| Real::max(most, value.abs()));

@@ -91,7 +91,7 @@ fn the_optional_terms_follow_the_driver() {
 #[test]
 fn without_a_yield_stress_or_hardening_it_is_calculix_s_own_norton_creep() {
     let (folder, drag, exponent, stress) = (Folder::new(), 2000.0_f64, 5.0, 100.0);
-    folder.write("norton.toml", format!("youngs_modulus = 150000\npoissons_ratio = 0.3\nyield_stress = 1e-3\n[viscosity]\ndrag = {drag}\nexponent = {exponent}\n"));
+    folder.write("norton.toml", format!("youngs_modulus = 150000\npoissons_ratio = 0.3\nyield_stress = 0.02\n[viscosity]\ndrag = {drag}\nexponent = {exponent}\n"));
     let norton = || teacher::open(folder.path("norton.toml").to_str().unwrap()).unwrap();
     let steps = |hold: &str| {
         let load = format!("*DLOAD\n1, P5, {:?}\n*EL PRINT, ELSET=E\nE\n*END STEP\n", -stress);

@@ -17,7 +17,7 @@ fn stored_energy(material: &Material, state: &[f64]) -> f64 {
 #[test]
 fn the_dissipation_is_the_plastic_work_less_the_stored_energy() {
     let mut braked = 0;
-    for index in 0..30 {
+    for index in 0..90 {
         let rng = &mut random(20, "dissipation", index);
         let material = match index % 3 {
             0 => random_network(rng),

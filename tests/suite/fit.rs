@@ -82,9 +82,54 @@ fn on_held_out_rebar_tests_the_network_beats_voce_chaboche() {
         assert!(error("fitted_error", "baseline") < 1.02 * published_baseline, "the baseline has not converged");
         ratios.push(error("held_out_error", "network") / error("held_out_error", "baseline"));
     }
-    // The goal of 0.65 is not reached (docs/fitting.md). The bound on the mean only guards against getting worse.
+    // Release 0.1.0 has a mean of 0.67, and another seed moves it by up to 0.05.
     println!("ratios {ratios:.3?}");
     assert!(largest(&ratios) < 1.0 && ratios.iter().sum::<f64>() / 3.0 <= 0.72, "{ratios:?}");
+}
+
+#[test]
+#[ignore = "fits measured tests"]
+fn the_ratios_on_five_metals_are_those_of_the_manual() {
+    let Some(script) = shared("../score.py") else { return };
+    let scores = run(Folder::new().command("python3", "").arg(script).arg(env!("CARGO_BIN_EXE_neumat"))).ok();
+    println!("{scores}");
+    let manual = std::fs::read_to_string(root().join("docs/fitting.md")).unwrap();
+    let [measured, stated] = [&scores, &manual].map(|text| {
+        let words: Vec<_> = text.lines().rfind(|line| line.contains("worst")).unwrap().split(|c: char| c != '.' && !c.is_ascii_digit()).collect();
+        words.iter().filter_map(|word| word.trim_end_matches('.').parse::<f64>().ok()).collect::<Vec<_>>()
+    });
+    // Another instruction set rounds differently, and so ends at other networks.
+    assert!(measured[0] < stated[0] + 0.03 && measured[1] < stated[1] + 0.05, "{measured:?}, not {stated:?}");
+}
+
+#[test]
+fn a_stress_controlled_test_is_replayed_under_stress_control() {
+    let (folder, programme) = (Folder::new(), Programme::ratcheting("", 90.0, 370.0, 6));
+    folder.write("ratchet.csv", programme.csv("ohno-wang").unwrap());
+    let report = folder.neumat("fit ratchet.csv --out m.safetensors --json").json();
+    let strains = ["test", "network"].map(|key| report["tests"][0]["ratcheting_strain"][key].as_f64().unwrap());
+    let middle = |driver: &neumat::driver::Driver| {
+        let records = programme.run(driver).unwrap();
+        0.5 * (records[records.len() - 41].strain.0[0] + records[records.len() - 81].strain.0[0])
+    };
+    assert_near(strains[0], middle(&teacher::open("ohno-wang").unwrap().into()), 0.01);
+    assert_near(strains[1], middle(&Model::read(&folder.path("m.safetensors")).unwrap().material.into()), 0.02);
+    assert!(folder.read("m.html").contains("Loops under stress control"));
+}
+
+#[test]
+fn a_fit_finds_the_optional_terms_unless_it_is_told_not_to() {
+    let (folder, truth) = (Folder::new(), serde_json::json!({ "asymmetry": { "beta": 0.03, "reach": 4000.0 } }));
+    let records = Programme::strain("", [3.0, -4.0, 5.0, -2.0]).run(&with_terms(embedded("dp1000"), &truth).into()).unwrap();
+    let rows: String = records.iter().map(|record| format!("{},{}\n", record.strain.0[0], record.stress.0[0])).collect();
+    folder.write("test.csv", format!("strain,stress\n{rows}"));
+    let report = folder.neumat("fit test.csv --out m.safetensors --json").json();
+    assert_near(report["terms"]["asymmetry"]["beta"].as_f64().unwrap(), 0.03, 0.1);
+    let validation = &report["cross_validation"];
+    assert!(validation["law"].as_f64().unwrap() < 0.5 * validation["baseline"].as_f64().unwrap());
+    assert!(report["verdict"].as_str().unwrap().contains("Use this model"));
+    folder.neumat("fit test.csv --von-mises --out plain.safetensors").ok();
+    assert!(String::from_utf8_lossy(&std::fs::read(folder.path("plain.safetensors")).unwrap()).contains(r#""format_version":"1""#));
 }
 
 #[test]
@@ -104,7 +149,10 @@ fn a_measured_model_runs_the_plate_and_stays_bounded_far_beyond_its_data() {
         [0, 1].map(|half| largest(&extreme[half * extreme.len() / 2..][..extreme.len() / 2]) / net_section);
     println!("net stress {usual:.0} MPa; at a mean strain of {:.2}, {early:.0} and later {late:.0} MPa", 10.0 * seen);
     assert!((300.0..largest_measured).contains(&usual));
-    assert!((largest_measured..4.0 * largest_measured).contains(&early) && late < 1.1 * early);
+    // Prandtl's field bounds what any notch can carry, and no point flows more than a bar that doubles its length.
+    let bar = Programme::strain("", [100.0]).run(&material.into()).unwrap();
+    let limit = (2.0 + std::f64::consts::PI) / 3.0_f64.sqrt() * bar[bar.len() - 1].stress.0[0];
+    assert!((largest_measured..limit).contains(&early) && late < 1.1 * early, "the limit is {limit}");
 }
 
 #[test]

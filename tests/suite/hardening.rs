@@ -157,7 +157,17 @@ fn the_stress_is_continuous_in_the_increment() {
         let elastic_change = material.elasticity().stress(step).deviator().norm();
         for count in 1..15_000 {
             let stress = start.after(&material, step * f64::from(count)).stress;
-            assert!((stress - last).deviator().norm() < 1.1 * elastic_change, "network {index}, step {count}");
+            if (stress - last).deviator().norm() >= 1.1 * elastic_change {
+                // A viscous step may be steeper where it gains a substep, but it has no jump either.
+                let at = |count: f64| start.after(&material, step * count).stress;
+                let change = |[from, to]: [f64; 2]| (at(to) - at(from)).deviator().norm();
+                let steeper_half = |[from, to]: [f64; 2], _| {
+                    let halves = [[from, 0.5 * (from + to)], [0.5 * (from + to), to]];
+                    halves[usize::from(change(halves[1]) > change(halves[0]))]
+                };
+                let narrow = (0..30).fold([count - 1, count].map(f64::from), steeper_half);
+                assert!(material.depends_on_time() && change(narrow) < 1e-3 * elastic_change, "network {index}, step {count}");
+            }
             last = stress;
         }
     }

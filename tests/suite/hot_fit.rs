@@ -43,7 +43,7 @@ fn with_a_relaxation_test_they_predict_creep() {
 #[ignore = "fits measured tests"]
 fn measured_aluminium_is_predicted_at_a_temperature_that_was_left_out() {
     for (left_out, bound) in [(100, 0.04), (200, 0.07)] {
-        let (folder, mut campaign) = (Folder::new(), "stress_unit = 'ksi'\nstrain = 'true_strain'\nstress = 'true_stress'\n".to_owned());
+        let (folder, mut campaign) = (Folder::new(), "stress_unit = 'ksi'\nstrain = 'engineering_strain'\nstress = 'engineering_stress'\nengineering = true\n".to_owned());
         for (temperature, specimen) in [23, 100, 200, 300].into_iter().flat_map(|temperature| [(temperature, 'a'), (temperature, 'b')]) {
             let Some(()) = folder.take(&format!("aa6061/{temperature}C-{specimen}.csv")) else { return };
             if temperature != left_out {
@@ -54,7 +54,9 @@ fn measured_aluminium_is_predicted_at_a_temperature_that_was_left_out() {
         folder.neumat("fit campaign.toml --temperature-dependent --out alloy.safetensors").ok();
         let squared_error = |specimen: char| {
             let text = folder.read(&format!("{left_out}C-{specimen}.csv"));
-            let [strains, stresses] = ["true_strain", "true_stress"].map(|name| column(text.split_once('\n').unwrap().1, name));
+            let [strains, stresses] = ["engineering_strain", "engineering_stress"].map(|name| column(text.split_once('\n').unwrap().1, name));
+            let stresses: Vec<f64> = stresses.iter().zip(&strains).map(|(stress, strain)| stress * (1.0 + strain)).collect();
+            let strains: Vec<f64> = strains.iter().map(|strain| strain.ln_1p()).collect();
             let count = strains.iter().take_while(|&&strain| strain <= 0.02).count();
             folder.write("path.csv", strains[..count].iter().fold("e11\n".to_owned(), |text, strain| format!("{text}{strain}\n")));
             let result = folder.neumat(&format!("drive --model alloy.safetensors --path path.csv --temperature {left_out}")).ok();

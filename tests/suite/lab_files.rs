@@ -109,3 +109,13 @@ fn a_part_of_a_history_is_not_fitted_as_a_whole_one() {
         assert_near(number(&report, "proof_stress"), STEEL[1], 0.02);
     }
 }
+
+#[test]
+fn a_coarse_and_noisy_record_gets_its_modulus_from_its_unloadings() {
+    for name in ["A6", "B7", "C6"].iter().flat_map(|bar| (4..=9).map(move |history| format!("{bar}{history}.csv"))) {
+        let folder = Folder::new();
+        let Some(()) = folder.take(&format!("rebar/{name}")) else { return };
+        let modulus = folder.neumat(&format!("read {name} --engineering --json")).json()[0]["modulus"].as_f64().unwrap();
+        assert!((160e3..230e3).contains(&modulus), "{name}: {modulus}");
+    }
+}

@@ -124,7 +124,7 @@ fn a_model_file_with_changed_values_is_refused_or_steps_to_a_finite_stress() {
         let digits: Vec<usize> = (8..end).filter(|&at| sound[at].is_ascii_digit()).collect();
         let opens = |_: &usize| {
             let mut bytes = sound.clone();
-            if rng.random() {
+            if sound.len() > end && rng.random() {
                 let at = end + 8 * rng.random_range(0..(sound.len() - end) / 8);
                 bytes[at..at + 8].copy_from_slice(&HOSTILE.choose(rng).unwrap().to_le_bytes());
             } else {

@@ -52,7 +52,7 @@ impl Call {
         if nlgeom == 0 && !is_elastic && !is_opening_call && is_turning(rotation) && rigid(rotation).is_none() {
             return Err(NEEDS_NLGEOM.into());
         }
-        let has_true_stress = nlgeom == 0 && procedure != DYNAMIC && !is_turning(rotation);
+        let has_true_stress = nlgeom == 0 && procedure != DYNAMIC;
         Ok(Self { start, increment, is_elastic, has_true_stress, opens_step: step_time == 0.0 })
     }
 
@@ -93,7 +93,7 @@ impl Call {
                 // The host has moved the origin of strain, for a strain-free element or an initial plastic strain.
                 None => (start, increment) = (Stress::default(), self.start + increment),
             }
-        } else if self.has_true_stress && is_unstrained && *stress != Stress::default() {
+        } else if self.has_true_stress && !entry.garbles_stress && is_unstrained && *stress != Stress::default() {
             // The same stress in CalculiX, and the only one from a caller that keeps no total strain.
             start = *stress;
         }

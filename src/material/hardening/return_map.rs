@@ -1,6 +1,6 @@
 //! One substep of plastic flow. `docs/model.md` has the same four steps, in the same symbols.
 
-use super::equations::Equations;
+use super::equations::{Equations, TINY};
 use super::network::{Invariants, Rates};
 use super::number::{Number, Source};
 use super::point::{Point, Site};
@@ -55,6 +55,8 @@ pub(super) struct Relaxed<S> {
     pub radius: S,
     /// `e^(−z)` of each variable.
     left: [S; VARIABLES],
+    /// `ψ(z)` of each back stress.
+    secant: [S; BACK_STRESSES],
     /// `λ(z)` of each variable.
     pub lag: [S; VARIABLES],
 }
@@ -139,6 +141,7 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
             stagnant,
             radius: self.radius(radii, stagnant, step.squeeze),
             left: each!(k < VARIABLES => curves[k].left),
+            secant: each!(i < BACK_STRESSES => curves[i].secant),
             lag: each!(k < VARIABLES => curves[k].lag),
         }
     }
@@ -179,7 +182,10 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         assumed: Flow<S>,
     ) -> Flow<S> {
         let growth = rates.growth(step.x);
-        let modulus = sum!(k < 6 => relaxed.left[k] * growth[k]);
+        let mut modulus = sum!(k < 6 => relaxed.left[k] * growth[k]);
+        if Self::IS_EXTENDED {
+            modulus = modulus + (relaxed.stagnant - step.start.site.stagnant) / (assumed.dp + S::from(1e-9));
+        }
         let resistance = self.resistance(step, step.x.accumulated + assumed.dp, modulus);
         self.flow(step, resistance.mul_add(assumed.dp, size - relaxed.radius), resistance, Some(assumed.overstress))
     }
@@ -243,14 +249,22 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         }
     }
 
+    /// The plastic strain that an end stress implies, less the one that was assumed. Step 4 has made it small.
+    #[inline(always)]
+    fn missed_flow<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, stress: Deviator<S, N>, assumed: Deviator<S, N>, dp: S) -> Deviator<S, N> {
+        let (start, compliance) = (&step.start.site.point, S::weight(self.k.three_g).inverse());
+        let [before, after] = [self.stiffness(start.accumulated).0.inverse(), self.stiffness(start.accumulated + dp).0.inverse()];
+        (step.push.plus(before, start.stress) - stress * after) * compliance - assumed
+    }
+
     /// The point at the end of the substep, whose stress is on the yield surface by construction.
     #[inline(always)]
     pub(super) fn conclude<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, rates: &Rates<S>, pass: &Pass<S, N>) -> Start<S, N> {
         let (start, Direction { theta, normal, .. }, flow) = (step.start, pass.direction, pass.flow);
         let flow = Flow { dp: flow.dp.as_source(Source::Corrected), ..flow };
         let (point, one) = (&start.site.point, S::from(1.0));
+        let plastic = (start.normal * (theta * flow.dp)).plus((one - theta) * flow.dp, normal);
         let (memory, pushed) = if self.has_memory() {
-            let plastic = (start.normal * (theta * flow.dp)).plus((one - theta) * flow.dp, normal);
             point.memory.pushed_by(plastic, S::weight(self.k.memory_share))
         } else {
             (point.memory, S::from(0.0))
@@ -268,7 +282,14 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         let leading = sum!(i < BACK_STRESSES => relaxed.gain[i]) - lagging + size;
         let stress = Deviator::combine(kept, &point.back).plus(lagging, start.normal).plus(leading, normal);
         let (dissipated, viscous) = self.dissipation(step, rates, &relaxed, flow);
-        let (radii, accumulated) = (relaxed.radii, point.accumulated + flow.dp);
+        let missed = self.missed_flow(step, stress, plastic, flow.dp);
+        // A slow back stress would add up what it misses, cycle after cycle. Those that forget make room for it.
+        let taken = each!(i < BACK_STRESSES => relaxed.secant[i] * rates.moduli[i]);
+        let room = each!(i < BACK_STRESSES => taken[i] * (rates.gamma[i] + S::from(1e-6)));
+        let ratio = sum!(i < BACK_STRESSES => taken[i]) / sum!(i < BACK_STRESSES => room[i]).at_least(TINY);
+        let back = each!(i < BACK_STRESSES => back[i].plus(taken[i] - room[i] * ratio, missed));
+        let along = if Self::IS_EXTENDED { S::from(0.0) } else { missed.dot(normal).min(flow.dp).max(S::from(0.0) - flow.dp) };
+        let (radii, accumulated) = (relaxed.radii, point.accumulated + (flow.dp + along));
         let point = Point { stress, back, radii, accumulated, memory, dissipated };
         Start { site: Site { point, stagnant: relaxed.stagnant, viscous }, normal, size, radius: relaxed.radius, rates: *rates }
     }

@@ -60,13 +60,13 @@ pub fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into()
 }
 
-/// A model by name or file, or the classical law in a TOML file.
+/// A model by name or file, or a classical law: a built-in teacher, or one in a TOML file.
 pub fn open_model(name_or_file: &str) -> Result<Model> {
-    if !name_or_file.to_lowercase().ends_with(".toml") {
-        return Ok(Model::open(name_or_file)?);
+    let classical = |material| Model { material, provenance: Provenance { data: "none: a classical law".into(), ..Provenance::default() } };
+    if name_or_file.to_lowercase().ends_with(".toml") {
+        return teacher::open(name_or_file).map(classical);
     }
-    let provenance = Provenance { data: "none: a classical law".into(), ..Provenance::default() };
-    Ok(Model { material: teacher::open(name_or_file)?, provenance })
+    Ok(Model::open(name_or_file).or_else(|error| teacher::open(name_or_file).map(classical).map_err(|_| error))?)
 }
 
 /// Fails before the work starts if an output cannot be written, or would overwrite an input or another output.

@@ -2,9 +2,10 @@
 
 use super::columns::PEAKS_AND_VALLEYS;
 use super::elastic::{self, Line};
-use super::modulus::{self, Slope};
+use super::modulus;
 use super::record::{Record, Row, Source, main_channel, peak};
 use super::signal::{self, Noise};
+use super::start::axis;
 use super::{Channels, Coupon, Instructions, Kind, Sample, Summary, Test, clock, cycles, necking, start, tail};
 use crate::algebra::Deviator;
 use anyhow::{Result, bail};
@@ -12,10 +13,6 @@ use anyhow::{Result, bail};
 const FEWEST_ROWS: usize = 8;
 /// A plot of the logged rows has about this many.
 const PLOTTED_ROWS: usize = 20_000;
-
-fn axis(channel: usize) -> Channels {
-    Deviator([0, 1].map(|k| f64::from(k == channel)))
-}
 
 fn require_rows(record: &Record, count: usize, fewest: usize) -> Result<()> {
     if count < fewest {
@@ -55,16 +52,6 @@ fn complete_flow_curve(record: &mut Record, stated: Option<f64>) -> Result<f64> 
     Ok(modulus)
 }
 
-/// The modulus of a record that has no first loading.
-fn slope_of_unloadings(record: &mut Record, smooth: &[Row], turns: &[usize], stated: Option<f64>) -> Result<f64> {
-    let channel = main_channel(smooth);
-    let points = start::project(smooth, axis(channel));
-    let resolved = elastic::median(elastic::unloading_slopes(&points, turns));
-    let value = resolved.or_else(|| elastic::median(elastic::first_steps(&points, turns))).unwrap_or(0.0);
-    let slope = Slope { value, line: smooth[turns[0]].line, stress: 0.5 * peak(smooth), is_coarse: resolved.is_none() };
-    modulus::settle(record, &slope, stated, channel)
-}
-
 /// Finds what the record starts from and its modulus, and corrects its strains. The kind is known if the start is not virgin.
 fn settle_start(record: &mut Record, stated: Option<f64>) -> Result<(Option<Kind>, f64)> {
     let (smooth, noise) = signal::denoise(&record.rows);
@@ -80,7 +67,7 @@ fn settle_start(record: &mut Record, stated: Option<f64>) -> Result<(Option<Kind
         let starts_late = cycles::starts_late(&smooth, &points, &turns);
         Ok((if turns.is_empty() { Some(Kind::FlowCurve) } else { starts_late.then_some(Kind::StabilisedLoop) }, modulus))
     } else if cycles::starts_late(&smooth, &points, &turns) {
-        Ok((Some(Kind::StabilisedLoop), slope_of_unloadings(record, &smooth, &turns, stated)?))
+        Ok((Some(Kind::StabilisedLoop), modulus::settle(record, &start::of_unloadings(&smooth, &turns), stated, channel)?))
     } else {
         Ok((None, start::straighten(record, &smooth, noise, stated)?))
     }

@@ -1,10 +1,11 @@
 //! The start of a test from virgin material: its elastic line, and a toe, a preload or a zero offset before it.
 
-use super::Channels;
-use super::elastic::{self, Point};
+use super::elastic::{self, Line, Point};
 use super::modulus::{self, Slope};
 use super::record::{Record, Row, main_channel, peak};
 use super::signal::{self, Noise};
+use super::{Channels, cycles};
+use crate::algebra::Deviator;
 use anyhow::{Result, bail};
 
 /// The direction in which the stress first moves.
@@ -19,6 +20,19 @@ pub(super) fn project(rows: &[Row], direction: Channels) -> Vec<Point> {
     rows.iter().map(|row| [row.strain.dot(direction), row.stress.dot(direction)]).collect()
 }
 
+pub(super) fn axis(channel: usize) -> Channels {
+    Deviator([0, 1].map(|k| f64::from(k == channel)))
+}
+
+/// The elastic slope after a record's turns.
+pub(super) fn of_unloadings(smooth: &[Row], turns: &[usize]) -> Slope {
+    let points = project(smooth, axis(main_channel(smooth)));
+    // If few unloadings have rows enough, those are the ones where the extensometer stuck.
+    let resolved = Some(elastic::unloading_slopes(&points, turns)).filter(|slopes| 2 * slopes.len() >= turns.len()).and_then(elastic::median);
+    let value = resolved.or_else(|| elastic::median(elastic::first_steps(&points, turns))).unwrap_or(0.0);
+    Slope { value, line: smooth[turns[0]].line, stress: 0.5 * peak(smooth), is_coarse: resolved.is_none() }
+}
+
 /// Moves the elastic line of the first loading onto the origin, and returns its slope. `smooth` is the record without noise.
 pub(super) fn straighten(record: &mut Record, smooth: &[Row], noise: Noise, stated: Option<f64>) -> Result<f64> {
     let (direction, first) = (first_direction(smooth), smooth[0]);
@@ -29,6 +43,13 @@ pub(super) fn straighten(record: &mut Record, smooth: &[Row], noise: Noise, stat
     points.truncate(top.map_or(points.len(), |top| top + 1));
     let Some(line) = elastic::first_line(&points, noise) else {
         bail!("{}: the stress or the strain never rises. Name other columns with --strain and --stress", record.name);
+    };
+    let (low, high) = (line.points.start, line.points.end - 1);
+    // Two or three rows show any slope, and then the unloadings show a better one.
+    let later = Some(cycles::turns(smooth, main_channel(smooth))).filter(|turns| high <= low + 2 && turns.len() >= 4).map(|turns| of_unloadings(smooth, &turns).value);
+    let line = match later.filter(|later| *later > 0.0 && !(0.9..1.2).contains(&(line.slope / later))) {
+        Some(slope) => Line { slope, origin: points[0][0] - points[0][1] / slope, points: 0..2 },
+        None => line,
     };
     let (low, high) = (line.points.start, line.points.end - 1);
     let shown = Slope { value: line.slope, line: smooth[high].line, stress: points[high][1], is_coarse: high == low + 1 };

@@ -70,12 +70,11 @@ impl Classical {
             let found = problem.minimise(theta.clone(), 30, 2e-3);
             (problem.error(&found), found, theta)
         };
-        let starts = if super::knob("quick", 0.0) > 0.0 { 2 } else { STARTS };
-        let mut attempts: Vec<_> = (0..starts).into_par_iter().map(attempt).collect();
+        let mut attempts: Vec<_> = (0..STARTS).into_par_iter().map(attempt).collect();
         attempts.sort_by(|a, b| a.0.total_cmp(&b.0));
         let finish = |(_, found, anchor): &(f64, Vec<f64>, Vec<f64>)| {
             let problem = Problem { space: &space, series: &series(whole), anchor, penalty: PENALTY };
-            let found = problem.minimise(found.clone(), if starts == 2 { 1 } else { 100 }, 3e-5);
+            let found = problem.minimise(found.clone(), 100, 3e-5);
             (problem.error(&found), found)
         };
         let (error, theta) = attempts[..2].par_iter().map(finish).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are two attempts");
@@ -97,7 +96,10 @@ impl Classical {
                 let problem = Problem { space, series: &series(histories), anchor: &self.theta, penalty: PENALTY };
                 problem.model(&problem.minimise(self.theta.clone(), 60, 3e-4))
             }
-            Coordinates::Hot(family) => Self::hot(histories, family).model,
+            Coordinates::Hot(family) => {
+                let law = Committee { family: family.clone(), members: vec![self.theta.clone()], scatter: self.error.min(HOT_SCATTER) };
+                law.refitted(histories, 1, 25).blueprints().swap_remove(0)
+            }
         }
     }
 }

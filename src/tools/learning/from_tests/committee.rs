@@ -3,7 +3,6 @@
 
 use super::family::{Family, Network};
 use super::history::History;
-use super::knob;
 use super::lesson::Lesson;
 use crate::material::hardening::{BLOCK, Blueprint};
 use crate::tools::learning::solve::histories::random;
@@ -11,7 +10,7 @@ use crate::tools::learning::solve::{Inputs, Objective, Scales};
 use rayon::prelude::*;
 
 /// A term stays if the law's cost is this much higher without it.
-const WORTH_A_TERM: f64 = 1.01;
+const WORTH_A_TERM: f64 = 1.003;
 /// Before any fit, the tests are taken to scatter this much.
 const FIRST_SCATTER: f64 = 0.05;
 
@@ -27,7 +26,13 @@ pub(super) struct Committee {
 impl Committee {
     /// The law alone, from its priors.
     pub fn law(family: Family, histories: &[History]) -> Self {
-        Self { members: vec![vec![0.0; family.constants()]], family, scatter: FIRST_SCATTER }.refitted(histories, 10, 25)
+        let from = |start: Vec<f64>| Self { members: vec![start], family: family.clone(), scatter: FIRST_SCATTER };
+        let mut starts: Vec<_> = family.starts().into_iter().map(from).collect();
+        if starts.len() > 1 {
+            starts = starts.into_par_iter().map(|start| Self { scatter: 0.2 * FIRST_SCATTER, ..start }.refitted(histories, 1, 8)).collect();
+            starts.sort_by_cached_key(|start| start.lesson(histories).cost(&start.members[0]).to_bits());
+        }
+        starts.swap_remove(0).refitted(histories, 10, 25)
     }
 
     fn lesson<'a>(&'a self, histories: &'a [History]) -> Lesson<'a> {
@@ -51,7 +56,7 @@ impl Committee {
             let mut without = law.clone();
             without.family.switches[term] = false;
             without.members[0] = without.lesson(histories).descend(law.members[0].clone(), 12, 3e-3);
-            if cost(&without) < knob("prune", WORTH_A_TERM) * cost(&law) { without } else { law }
+            if cost(&without) < WORTH_A_TERM * cost(&law) { without } else { law }
         })
     }
 
@@ -61,8 +66,8 @@ impl Committee {
         let scales = Scales::new(law.elasticity.youngs_modulus, law.yield_stress, &law.parameters, self.family.reach[1]);
         let family = Family { network: Some(Network { inputs, scales, is_free }), ..self.family.clone() };
         let (rounds, iterations) = match (is_free, count) {
-            (true, 1) => (knob("lrounds", 6.0) as usize, knob("lit", 25.0) as usize),
-            (true, _) => (knob("rounds", 3.0) as usize, knob("fit", 15.0) as usize),
+            (true, 1) => (6, 25),
+            (true, _) => (3, 15),
             _ => (3, 10),
         };
         let member = |member: usize| {

@@ -1,7 +1,6 @@
 //! The models that a fit chooses among. Each constant is measured from a value that is usual for metals, so `θ = 0` is
 //! the prior, and a unit step is about as surprising for one constant as for another.
 
-use super::knob;
 use super::knots::Knot;
 use crate::material::Elasticity;
 use crate::material::hardening::temperature::{Constants, Interpolation, Table};
@@ -39,7 +38,10 @@ const YIELD: f64 = 0.4;
 const SATURATION: f64 = 0.17;
 const GAMMA: [f64; BACK_STRESSES] = [2000.0, 400.0, 80.0, 12.0];
 const B: [f64; RADII] = [100.0, 5.0];
+const STAGNANT_Q: f64 = 0.2;
 const STAGNANT_B: f64 = 15.0;
+/// The logit of the stagnation's share and of the modulus's drop, over their largest values.
+const LOGIT: f64 = -0.8;
 const DROP_RATE: f64 = 30.0;
 /// The overstress at the tests' strain rate.
 const OVERSTRESS: f64 = 0.2;
@@ -47,8 +49,11 @@ const EXPONENT: f64 = 8.0;
 /// A unit of `θ` in `ln E`, and in `β`.
 const MODULUS_UNIT: f64 = 0.01;
 const BETA_UNIT: f64 = 0.03;
-/// `E` stays within this many units of the tests' elastic slopes.
-const MODULUS_ROOM: f64 = 4.0;
+/// `E` stays within these many units of the tests' elastic slopes, and is held this firmly to them.
+const MODULUS_ROOM: (f64, f64) = (-6.0, 2.0);
+const MODULUS_WEIGHT: f64 = 0.3;
+/// A unit of `θ` in each `Q`.
+const Q_UNIT: f64 = 0.5;
 /// The asymmetry saturates at about this many times the tests' peak stress.
 const REACH: f64 = 3.0;
 /// A back stress that saturates faster than this is a part of the yield stress, and only costs substeps.
@@ -101,6 +106,15 @@ impl Family {
         self.knots.len() * law::COUNT + shared::COUNT
     }
 
+    /// Where a fit of the law starts. Recovery that is decades too slow has no effect, and so no gradient.
+    pub fn starts(&self) -> Vec<Vec<f64>> {
+        let start = |recovery: f64| {
+            let is_recovery = |at: usize| matches!(self.place(at), Place::Law { constant: law::RECOVERY.., .. });
+            (0..self.constants()).map(|at| if is_recovery(at) { recovery } else { 0.0 }).collect()
+        };
+        [0.0, 4.0, 8.0].into_iter().take(if self.clock.is_some() { 3 } else { 1 }).map(start).collect()
+    }
+
     pub fn place(&self, at: usize) -> Place {
         match (at.checked_sub(self.constants()).map(|at| at % NEURON), at.checked_sub(self.knots.len() * law::COUNT)) {
             (Some(at @ ..=INPUTS), _) => Place::Hidden(at),
@@ -115,14 +129,14 @@ impl Family {
         let [asymmetry, stagnation, falling] = self.switches;
         let (is_free, range) = match self.place(at) {
             Place::Law { knot, constant } => match constant {
-                law::MODULUS => (!self.knots[knot].is_modulus_pinned, (-knob("room", MODULUS_ROOM), MODULUS_ROOM)),
+                law::MODULUS => (!self.knots[knot].is_modulus_pinned, MODULUS_ROOM),
                 law::YIELD => (self.yield_stress.is_none(), (-2.5, 2.0)),
                 law::SATURATION | law::GAMMA if self.has_three => (false, (0.0, 0.0)),
                 law::SATURATION..law::GAMMA => (true, (-12.0, 8.0)),
                 law::GAMMA..law::B => (true, (-8.0, (FASTEST / GAMMA[constant - law::GAMMA]).ln())),
                 law::B..law::Q => (true, (-6.0, (FASTEST / B[constant - law::B]).ln())),
                 law::Q..law::STAGNANT_Q => (true, (-10.0, 50.0)),
-                law::STAGNANT_Q => (stagnation, (-knob("q3", 0.1) / knob("qu", 0.5), 50.0)),
+                law::STAGNANT_Q => (stagnation, (-STAGNANT_Q / Q_UNIT, 50.0)),
                 law::OVERSTRESS => (self.clock.is_some(), (-6.0, 2.0)),
                 law::EXPONENT => (self.clock.is_some(), (-EXPONENT.ln() + 1e-9, 2.5)),
                 _ => (self.clock.is_some(), (-20.0, 15.0)),
@@ -146,26 +160,22 @@ impl Family {
         for constant in 0..law::COUNT {
             let weight = match constant {
                 law::MODULUS => {
-                    all.extend(laws.iter().map(|law| law[constant] * knob("wE", 0.15)));
+                    all.extend(laws.iter().map(|law| law[constant] * MODULUS_WEIGHT));
                     continue;
                 }
-                law::YIELD => knob("wy", 1.0),
-                law::SATURATION..law::GAMMA => knob("ws", 1.0),
-                law::GAMMA..law::B => knob("wg", 1.0),
-                law::B..law::Q => knob("wb", 1.0),
                 // Rates of recovery differ by decades.
                 law::RECOVERY.. => 0.2,
                 _ => 1.0,
             };
             all.push(weight * laws.iter().map(|law| law[constant]).sum::<f64>() / laws.len() as f64);
-            all.extend(laws.windows(2).map(|pair| weight * knob("tie", TIE) * (pair[1][constant] - pair[0][constant])));
+            all.extend(laws.windows(2).map(|pair| weight * TIE * (pair[1][constant] - pair[0][constant])));
         }
         all
     }
 
     fn law_at(&self, knot: &Knot, theta: &[f64]) -> Constants {
         let (stress, gamma) = (knot.stress, std::array::from_fn(|i| GAMMA[i] * theta[law::GAMMA + i].exp()));
-        let saturation = |i: usize| if self.has_three && i == 0 { 1e-12 } else { stress * knob("sat", SATURATION) * theta[law::SATURATION + i].exp() };
+        let saturation = |i: usize| if self.has_three && i == 0 { 1e-12 } else { stress * SATURATION * theta[law::SATURATION + i].exp() };
         let viscosity = self.clock.map(|[rate, duration]| {
             let exponent = EXPONENT * theta[law::EXPONENT].exp();
             let drag = stress * OVERSTRESS * theta[law::OVERSTRESS].exp() * rate.powf(-1.0 / exponent);
@@ -174,12 +184,12 @@ impl Family {
         Constants {
             temperature: knot.temperature,
             youngs_modulus: knot.modulus * (MODULUS_UNIT * theta[law::MODULUS]).exp(),
-            yield_stress: self.yield_stress.unwrap_or(stress * knob("y", YIELD) * theta[law::YIELD].exp()),
+            yield_stress: self.yield_stress.unwrap_or(stress * YIELD * theta[law::YIELD].exp()),
             moduli: std::array::from_fn(|i| saturation(i) * gamma[i]),
             gamma,
             b: std::array::from_fn(|j| B[j] * theta[law::B + j].exp()),
-            q: std::array::from_fn(|j| stress * (knob("qu", 0.5) * theta[law::Q + j] + [knob("q1", 0.0), knob("q2", 0.0)][j])),
-            stagnation_q: f64::from(self.switches[1]) * stress * (knob("q3", 0.1) + knob("qu", 0.5) * theta[law::STAGNANT_Q]).max(0.0),
+            q: std::array::from_fn(|j| stress * Q_UNIT * theta[law::Q + j]),
+            stagnation_q: f64::from(self.switches[1]) * stress * (STAGNANT_Q + Q_UNIT * theta[law::STAGNANT_Q]).max(0.0),
             viscosity: viscosity.unwrap_or_default(),
         }
     }
@@ -189,8 +199,8 @@ impl Family {
         let (law, own, [asymmetry, stagnation, falling]) = (rows[0], &theta[rows.len() * law::COUNT..], self.switches);
         let terms = Terms {
             asymmetry: asymmetry.then(|| Asymmetry { beta: BETA_UNIT * own[shared::BETA], reach: REACH * self.reach[0] }),
-            stagnation: stagnation.then(|| Stagnation { q: law.stagnation_q, b: STAGNANT_B * own[shared::STAGNANT_B].exp(), share: 0.5 * logistic(knob("sh", -0.8) + own[shared::SHARE]) }),
-            falling_modulus: falling.then(|| FallingModulus { drop: MOST_DROP * logistic(own[shared::DROP] + knob("dr", -0.5)), rate: DROP_RATE * own[shared::DROP_RATE].exp() }),
+            stagnation: stagnation.then(|| Stagnation { q: law.stagnation_q, b: STAGNANT_B * own[shared::STAGNANT_B].exp(), share: 0.5 * logistic(LOGIT + own[shared::SHARE]) }),
+            falling_modulus: falling.then(|| FallingModulus { drop: MOST_DROP * logistic(LOGIT + own[shared::DROP]), rate: DROP_RATE * own[shared::DROP_RATE].exp() }),
             fade: None,
             viscosity: self.clock.map(|_| law.viscosity),
             temperatures: (rows.len() > 1).then_some(Table { interpolation: Interpolation::Cubic, rows }),

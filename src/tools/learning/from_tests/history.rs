@@ -135,7 +135,7 @@ impl History {
             let (moved, next) = (rows[at].strain - rows[last].strain, rows[at + 1].strain - rows[at].strain);
             let since = (rows[last].strain - rows[turn].strain).norm();
             let bends = self.series.channels > 1 && moved.dot(next) < 0.97 * moved.norm() * next.norm();
-            let is_far = (rows[at].stress - rows[last].stress).norm() > super::knob("ss", STRESS_STEP) * peak || moved.norm() > (STRAIN_STEP * largest).min(0.33 * since).max(0.1 * peak / test.slope);
+            let is_far = (rows[at].stress - rows[last].stress).norm() > STRESS_STEP * peak || moved.norm() > (STRAIN_STEP * largest).min(0.33 * since).max(0.1 * peak / test.slope);
             let is_logged = test.samples[at].is_logged();
             let is_timed = !self.conditions.is_empty() && self.changes_pace(last, at);
             let is_turn = turns.get(passed) == Some(&at);

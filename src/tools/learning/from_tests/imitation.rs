@@ -3,8 +3,7 @@
 use super::committee::Committee;
 use super::family::{Family, Network};
 use super::history::History;
-use super::knob;
-use super::lesson::Lesson;
+use super::lesson::{Lesson, Penalties};
 use crate::algebra::Deviator;
 use crate::material::hardening::Blueprint;
 use crate::material::hardening::terms::Fade;
@@ -13,10 +12,12 @@ use crate::tools::learning::solve::{Objective, Replay, Series};
 use rand::Rng;
 use rand::rngs::StdRng;
 
-const PATHS: usize = 14;
+const PATHS: usize = 8;
 const LEGS: usize = 8;
-/// The committee's answers have no scatter, so its priors hold the imitation only as this much would.
-const SCATTER: f64 = 0.015;
+/// The committee's answers have no scatter. Its mean law is held firmly, since the network fades into that.
+const PENALTIES: Penalties = [0.0, 4e-3, 8e-4];
+/// A test weighs this much more than a made-up path.
+const TEST_WEIGHT: f64 = 2.0;
 
 /// Straight legs between corners, with rows that are close after each and then ever further apart.
 pub(super) fn through(corners: &[Deviator], first_step: f64, growth: f64) -> Vec<Deviator> {
@@ -88,17 +89,17 @@ impl Committee {
         let relabelled = |test: &History| {
             let mut test = test.clone();
             let stresses = test.replay().mean_stresses(&models);
-            test.series.rows.iter_mut().zip(stresses).for_each(|(row, stress)| row.stress = stress);
+            test.series.rows.iter_mut().zip(stresses).for_each(|(row, stress)| (row.stress, row.weight) = (stress, TEST_WEIGHT * row.weight));
             test
         };
-        let mut histories: Vec<History> = (0..knob("paths", 8.0) as usize).map(made_up).chain(tests.iter().map(relabelled).map(|mut test| { test.series.rows.iter_mut().for_each(|row| row.weight *= knob("rep", 2.0)); test })).collect();
+        let mut histories: Vec<History> = (0..PATHS).map(made_up).chain(tests.iter().map(relabelled)).collect();
         histories.retain(|history| history.series.rows.iter().all(|row| (row.weight + row.stress.norm()).is_finite()));
         let mut anchor = self.members[0].clone();
         for (at, value) in anchor[..self.family.constants()].iter_mut().enumerate() {
             *value = self.members.iter().map(|theta| theta[at]).sum::<f64>() / self.members.len() as f64;
         }
         let family = &Family { network: Some(Network { is_free: true, ..network }), ..self.family.clone() };
-        let lesson = Faded(Lesson { family, histories: &histories, anchor: &anchor, firmness: Some([0.0, knob("ite", 4e-3), knob("inet", 8e-4)]), scatter: 0.0 }, fade);
-        lesson.model(&lesson.descend(anchor.clone(), knob("iit", 25.0) as usize, 1e-2))
+        let lesson = Faded(Lesson { family, histories: &histories, anchor: &anchor, firmness: Some(PENALTIES), scatter: 0.0 }, fade);
+        lesson.model(&lesson.descend(anchor.clone(), 25, 1e-2))
     }
 }

@@ -23,8 +23,10 @@ pub(super) struct Knot {
 fn modulus(test: &Test, poissons_ratio: f64) -> f64 {
     let coupon = &test.coupon;
     let first = coupon.slope * if coupon.channels[0] { 1.0 } else { (1.0 + poissons_ratio) / 1.5 };
+    // The modulus falls with the strain that comes before the unloadings.
+    let strain = coupon.reversals(0).iter().take(5).map(|&row| coupon.samples[row].strain.norm()).fold(0.0, f64::max);
     let unloadings = coupon.unloading_slopes();
-    median(unloadings[..unloadings.len().min(5)].to_vec()).map_or(first, |later| first.clamp(0.97 * later, 1.15 * later))
+    median(unloadings[..unloadings.len().min(5)].to_vec()).map_or(first, |later| first.clamp(0.97 * later, (1.0 + (5.0 * strain).min(0.15)) * later))
 }
 
 fn temperatures(spans: &[[f64; 2]]) -> Vec<f64> {

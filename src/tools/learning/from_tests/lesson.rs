@@ -2,34 +2,33 @@
 
 use super::family::{Family, Place};
 use super::history::History;
-use super::knob;
 use crate::material::hardening::Blueprint;
 use crate::tools::learning::solve::{Objective, Replay};
 
-/// The penalties on the law's distance from its priors and on the network's weights, over the scatter.
-const FIRM: [f64; 2] = [0.17, 0.3];
-/// The same for a free network.
-const LOOSE: [f64; 2] = [0.07, 0.04];
+/// What holds a fit: on the law's distance from its priors, and on that of its constants and its neurons from their start.
+pub(super) type Penalties = [f64; 3];
+
+/// The penalties over the scatter, as a rule and for a free network.
+const FIRM: Penalties = [0.12, 0.2, 0.3];
+const LOOSE: Penalties = [0.07, 0.04, 0.04];
 /// Coupons of one metal differ by about this share, which one or two tests cannot show.
 const USUAL_SCATTER: f64 = 0.02;
 /// The scatter is taken to lie between these. The kernel's own error is the least, and what exceeds the most is bias.
-const SCATTERS: [f64; 2] = [1e-3, 0.03];
+const SCATTERS: [f64; 2] = [3e-4, 0.03];
 
 /// The penalties that a scatter warrants.
-pub(super) fn penalties(family: &Family, scatter: f64) -> [f64; 3] {
-    let is_free = family.network.is_some_and(|network| network.is_free);
-    let (loose, firm) = ([knob("flaw", 0.07), knob("fnet", 0.04), knob("fnet", 0.04)], [knob("law", 0.17), knob("tether", 0.0), knob("net", 0.4)]);
-    (if is_free { loose } else { firm }).map(|penalty| penalty * scatter)
+pub(super) fn penalties(family: &Family, scatter: f64) -> Penalties {
+    (if family.network.is_some_and(|network| network.is_free) { LOOSE } else { FIRM }).map(|penalty| penalty * scatter)
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Lesson<'a> {
     pub family: &'a Family,
     pub histories: &'a [History],
-    /// Where the neurons are held. A free network's constants are held there too.
+    /// The start of a network, or nothing.
     pub anchor: &'a [f64],
-    /// Penalties on the law, on the constants and on the neurons, in place of those that the scatter gives.
-    pub firmness: Option<[f64; 3]>,
+    /// In place of those that the scatter warrants.
+    pub firmness: Option<Penalties>,
     /// The relative error that no model can explain.
     pub scatter: f64,
 }
@@ -65,8 +64,8 @@ impl Objective for Lesson<'_> {
 impl Lesson<'_> {
     /// The scatter that an error on the fitted tests suggests. Few tests are fitted more closely than they can be trusted.
     pub fn scatter_of(&self, misfit: f64) -> f64 {
-        let unseen = if self.histories.len() < 3 { (knob("few", 4.0) * misfit).min(knob("floor", USUAL_SCATTER)) } else { 0.0 };
-        misfit.max(unseen).clamp(knob("least", SCATTERS[0]), knob("cap", SCATTERS[1]))
+        let unseen = if self.histories.len() < 3 { (4.0 * misfit).min(USUAL_SCATTER) } else { 0.0 };
+        misfit.max(unseen).clamp(SCATTERS[0], SCATTERS[1])
     }
 
     /// Fits, and takes the scatter from what is left, in turn until that settles.
@@ -74,7 +73,6 @@ impl Lesson<'_> {
         for _ in 0..rounds {
             theta = self.descend(theta, iterations, 3e-3);
             let (last, next) = (self.scatter, self.scatter_of(self.misfit(&theta)));
-            if knob("v", 0.0) > 0.0 { eprintln!("three {} scatter {last:.4} misfit {:.4} {:.2?}", self.family.has_three, self.misfit(&theta), &theta[..21]); } // TEMP
             if (next / last - 1.0).abs() < 0.1 {
                 break;
             }

@@ -91,11 +91,3 @@ pub fn fit(tests: &[Coupon], choices: Choices, progress: &(dyn Fn(&str) + Sync))
     let tests: Vec<Test> = tests.iter().cloned().map(Test::from).collect();
     Ok(study::learn(&tests.iter().collect::<Vec<_>>(), choices, Physics::default(), progress)?.0)
 }
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static ALL: once_cell::sync::Lazy<Vec<(String, f64)>> = once_cell::sync::Lazy::new(|| {
-        let text = std::env::var("KNOBS").unwrap_or_default();
-        text.split_whitespace().map(|pair| pair.split_once('=').unwrap()).map(|(k, v)| (k.into(), v.parse().unwrap())).collect()
-    });
-    ALL.iter().rfind(|(key, _)| key == name).map_or(default, |pair| pair.1)
-}

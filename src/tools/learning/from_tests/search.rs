@@ -5,7 +5,6 @@ use super::committee::{Committee, error};
 use super::family::Family;
 use super::folds::{FOLDS, Fold, folds};
 use super::history::History;
-use super::knob;
 use super::lesson::penalties;
 use crate::material::hardening::Blueprint;
 use crate::material::hardening::terms::Fade;
@@ -13,7 +12,7 @@ use crate::tools::learning::solve::{Inputs, explore};
 use anyhow::Result;
 use rayon::prelude::*;
 
-const MEMBERS: usize = 8;
+const MEMBERS: usize = 12;
 /// The network must cut the law's cross-validated error to this share.
 const WORTH_A_NETWORK: f64 = 0.97;
 /// `p` must cut it to this one: in a few tests it goes along with every other change, and so explains them falsely.
@@ -23,7 +22,7 @@ const CLEAN: f64 = 0.2;
 /// A law with this error leaves a network nothing to learn.
 const EXACT: f64 = 1.5e-3;
 /// A row that the law misses by more than this many times its RMS error is likely a flaw of the record.
-const OUTLYING: f64 = 2.2;
+const OUTLYING: f64 = 1.8;
 /// The members of a committee go through about this many rows between them, and cross-validation through a quarter.
 const ROW_BUDGET: usize = 12_000;
 
@@ -108,7 +107,7 @@ impl Search<'_> {
         // A hot law takes too long to be fitted three times.
         for _ in 0..if self.is_hot() { 0 } else { 2 } {
             let law = Committee::law(self.family.clone(), &shortened(&tempered)).refitted(&tempered, 1, 8).blueprints();
-            tempered = tempered.iter().map(|history| history.tempered(&history.replay().mean_stresses(&law), knob("robust", OUTLYING))).collect();
+            tempered = tempered.iter().map(|history| history.tempered(&history.replay().mean_stresses(&law), OUTLYING)).collect();
         }
         let short = shortened(&tempered);
         let law = Committee::law(self.family.clone(), &short).pruned(&short).refitted(&tempered, 6, 25);
@@ -118,7 +117,7 @@ impl Search<'_> {
 
     /// Where a network that has learned these histories starts to fade.
     fn fade(&self, model: &Blueprint, histories: &[History]) -> Option<Fade> {
-        let material = model.clone().material().ok().filter(|_| self.may_fade && knob("fade", 1.0) > 0.0)?;
+        let material = model.clone().material().ok().filter(|_| self.may_fade)?;
         let (seen, memory) = explore(&material, histories.iter().map(History::replay)).ok()?;
         Some(Fade { memory: memory.max(1e-6), accumulated: seen.accumulated.max(1e-6) })
     }
@@ -138,37 +137,46 @@ impl Search<'_> {
         Trial { kind, error, models: models.concat() }
     }
 
+    /// A law without optional terms and one network around it, if that shows the tests to be free of scatter. The terms
+    /// would then only stand in for what the network can learn.
+    fn clean(&self, kind: Kind, classical: &Classical) -> Option<[Committee; 2]> {
+        let family = Family { switches: [false; 3], ..self.family.clone() };
+        let law = Committee::law(family, &shortened(self.histories)).refitted(self.histories, 1, 8);
+        let lone = law.networks(self.histories, kind.inputs, kind.is_free, 1, self.seed);
+        (error(&lone.blueprints(), self.histories) < CLEAN * classical.error).then_some([law, lone])
+    }
+
     pub fn run(&self, Start { law, tempered }: Start, classical: &Classical) -> Result<Found> {
         let firm = Kind { inputs: Inputs { squares: self.is_non_proportional, ..Inputs::default() }, is_free: false };
         let free = Kind { inputs: Inputs { memory: true, ..firm.inputs }, is_free: true };
-        if knob("quick", 0.0) > 0.0 { // TEMP
-            let c = if knob("quick", 0.0) > 1.0 { law } else { law.networks(&tempered, firm.inputs, false, knob("members", 8.0) as usize, self.seed) };
-            return Ok(Found { model: c.imitate(&tempered, c.family.network.and_then(|_| self.fade(&c.blueprints()[0], &tempered)), self.seed), inputs: firm.inputs, penalty: 0.0, validation: Validation { network: None, law: 0.0, baseline: 0.0, leaves_out_tests: false }, rivals: vec![] });
-        } // END
         let (is_exact, leaves_out_tests) = (error(&law.blueprints(), self.histories) <= EXACT, self.histories.len() >= FOLDS);
-        let lone = (leaves_out_tests && !is_exact).then(|| law.networks(self.histories, free.inputs, true, 1, self.seed));
-        let clean = lone.filter(|lone| error(&lone.blueprints(), self.histories) < CLEAN * classical.error);
+        let clean = if leaves_out_tests && !is_exact && !self.is_hot() { self.clean(free, classical) } else { None };
+        let (law, clean) = clean.map_or((law, None), |[law, lone]| (law, Some(lone)));
         // What is left out is judged by its plain error.
         let (histories, plain) = (if clean.is_some() { self.histories } else { &tempered }, folds(&shortened(self.histories)));
         let pair = |(fold, plain): (Fold, &Fold)| Fold { validation: plain.validation.clone(), ..fold };
         let folds: Vec<_> = folds(&shortened(histories)).into_iter().zip(&plain).map(pair).collect();
 
-        let laws: Vec<_> = folds.par_iter().map(|fold| Committee::law(law.family.clone(), &fold.training)).collect();
+        let refit = |fold: &Fold| match self.is_hot() {
+            true => law.clone().refitted(&fold.training, 2, 25),
+            false => Committee::law(law.family.clone(), &fold.training),
+        };
+        let laws: Vec<_> = folds.par_iter().map(refit).collect();
         let classicals: Vec<_> = plain.par_iter().map(|fold| vec![classical.refitted(&fold.training)]).collect();
         let mut rivals: Vec<_> = laws.iter().map(Committee::blueprints).collect();
         let mut validation = Validation { network: None, law: validated(&folds, &rivals), baseline: validated(&folds, &classicals), leaves_out_tests };
         let (mut chosen, mut inputs) = (law, Inputs::default());
         if !is_exact {
             // Made-up histories for an imitation have no time or temperature.
-            let members = if clean.is_some() || self.is_hot() { 1 } else { (ROW_BUDGET / self.rows()).clamp(1, knob("members", MEMBERS as f64) as usize) };
-            let trial = |kind: Kind| self.trial(&folds, &laws, kind, members.div_ceil(if kind.is_free { 4 } else { 2 }));
+            let members = if clean.is_some() || self.is_hot() { 1 } else { (ROW_BUDGET / self.rows()).clamp(1, MEMBERS) };
+            let trial = |kind: Kind| self.trial(&folds, &laws, kind, members.div_ceil(if kind.is_free { 4 } else { 3 }));
             let (first, other) = match clean {
                 Some(_) => (free, Some((Kind { inputs: Inputs { accumulated: true, ..free.inputs }, ..free }, WORTH_ACCUMULATED))),
-                None => (firm, (leaves_out_tests && !self.is_hot()).then_some((free, knob("wfree", 1.0)))),
+                None => (firm, (leaves_out_tests && !self.is_hot()).then_some((free, 1.0))),
             };
             let best = other.into_iter().fold(trial(first), |best, (kind, worth)| Some(trial(kind)).filter(|other| other.error < worth * best.error).unwrap_or(best));
             validation.network = Some(best.error);
-            if best.error < knob("wnet", WORTH_A_NETWORK) * validation.law || clean.is_some() {
+            if best.error < WORTH_A_NETWORK * validation.law || clean.is_some() {
                 let learn = || chosen.networks(histories, best.kind.inputs, best.kind.is_free, members, self.seed);
                 chosen = clean.filter(|_| best.kind == free).unwrap_or_else(learn);
                 (inputs, rivals) = (best.kind.inputs, vec![best.models, self.faded(&chosen, histories)]);

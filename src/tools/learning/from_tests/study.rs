@@ -28,14 +28,13 @@ fn family(tests: &[&Test], histories: &[History], choices: Choices, physics: Phy
     let unloads = tests.iter().any(|test| (0..2).any(|channel| !test.coupon.reversals(channel).is_empty()));
     // A term that no test can show would be its prior alone.
     let shown = [signs[0].min(signs[1]) > 0.3 * signs[0].max(signs[1]), tests.iter().any(|test| checks::reverses(&test.coupon)), unloads];
-    let on = super::knob("terms", 7.0) as usize;
     Family {
         knots: knots::knots(tests, histories, choices.youngs_modulus, choices.poissons_ratio),
         poissons_ratio: choices.poissons_ratio,
         yield_stress: choices.yield_stress,
         reach: [most(&|test| tests[test].coupon.peak()), most(&|test| histories[test].series.largest_strain())],
         clock: physics.rate_dependent.then(|| [rate, most(&|test| histories[test].conditions.iter().map(|step| step.duration).sum())]),
-        switches: std::array::from_fn(|k| shown[k] && !physics.von_mises && (on >> k) & 1 == 1),
+        switches: shown.map(|is_shown| is_shown && !physics.von_mises),
         has_three: false,
         network: None,
     }
