@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 fn main() {
-    println!("cargo::rustc-check-cfg=cfg(quick)\ncargo::rerun-if-env-changed=QUICK"); if std::env::var("QUICK").is_ok() { println!("cargo::rustc-cfg=quick"); } // TEMP
     println!("cargo::rustc-check-cfg=cfg(unoptimised)");
     if std::env::var("OPT_LEVEL").is_ok_and(|level| level == "0") {
         println!("cargo::rustc-cfg=unoptimised");

@@ -11,7 +11,8 @@ use plotters::prelude::*;
 /// Equivalent strain increments.
 const SIZES: [f64; 4] = [5e-4, 1.5e-3, 5e-3, 1e-2];
 const SUBSTEPS: [usize; 5] = [1, 4, 16, 64, 256];
-const COLOURS: [RGBColor; 4] = [RGBColor(0, 114, 178), RGBColor(0, 158, 115), RGBColor(230, 159, 0), RGBColor(213, 94, 0)];
+const COLOURS: [RGBColor; 4] =
+    [RGBColor(0, 114, 178), RGBColor(0, 158, 115), RGBColor(230, 159, 0), RGBColor(213, 94, 0)];
 
 /// The worst error in percent on paths with reversals and corners, against the material's own tiny steps.
 fn error(material: &Material, size: f64, substeps: usize) -> Result<f64> {
@@ -49,23 +50,38 @@ pub fn plot(model: &str) -> Result<()> {
     root.fill(&WHITE)?;
     let mut chart = ChartBuilder::on(&root);
     chart.caption("Discs: neumat. Lines: backward Euler in 1, 4, 16, 64 and 256 substeps", ("sans-serif", 18));
-    let mut chart = chart.margin(14).x_label_area_size(44).y_label_area_size(60).build_cartesian_2d((0.1..100.0).log_scale(), (0.01..30.0).log_scale())?;
+    let mut chart = chart
+        .margin(14)
+        .x_label_area_size(44)
+        .y_label_area_size(60)
+        .build_cartesian_2d((0.1..100.0).log_scale(), (0.01..30.0).log_scale())?;
     let number = |value: &f64| format!("{}", (value * 100.0).round() / 100.0);
     let mut mesh = chart.configure_mesh();
-    mesh.x_desc("cost of an increment, with its tangent (µs)").y_desc("worst stress error (%)").label_style(("sans-serif", 15));
+    mesh.x_desc("cost of an increment, with its tangent (µs)")
+        .y_desc("worst stress error (%)")
+        .label_style(("sans-serif", 15));
     mesh.x_label_formatter(&number).y_label_formatter(&number).draw()?;
     println!();
     for (size, colour) in SIZES.into_iter().zip(COLOURS) {
         let in_microseconds = |(cost, error): (f64, f64)| (cost / 1e3, error);
         let ours = in_microseconds(measure(model, size, 1)?);
-        let theirs = SUBSTEPS.iter().map(|&count| measure(&format!("{model}-classical"), size, count).map(in_microseconds));
+        let theirs =
+            SUBSTEPS.iter().map(|&count| measure(&format!("{model}-classical"), size, count).map(in_microseconds));
         let theirs: Vec<_> = theirs.collect::<Result<_>>()?;
         println!("{}%: µs and % of {model} {ours:.2?}, of backward Euler {theirs:.2?}", 100.0 * size);
-        let line = chart.draw_series(LineSeries::new(theirs.into_iter().filter(|point| point.1 > 0.01), colour.stroke_width(2)).point_size(3))?;
-        line.label(format!("increments of {}%", 100.0 * size)).legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(3)));
+        let line = chart.draw_series(
+            LineSeries::new(theirs.into_iter().filter(|point| point.1 > 0.01), colour.stroke_width(2)).point_size(3),
+        )?;
+        line.label(format!("increments of {}%", 100.0 * size))
+            .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(3)));
         chart.draw_series([Circle::new(ours, 8, colour.filled())])?;
     }
-    chart.configure_series_labels().position(SeriesLabelPosition::UpperRight).label_font(("sans-serif", 15)).background_style(WHITE).draw()?;
+    chart
+        .configure_series_labels()
+        .position(SeriesLabelPosition::UpperRight)
+        .label_font(("sans-serif", 15))
+        .background_style(WHITE)
+        .draw()?;
     root.present()?;
     println!("wrote {}", file.display());
     Ok(())

@@ -33,7 +33,9 @@ impl History {
         let rng = &mut random(1, "benchmark", 0);
         let mut wave = || (size / USUAL * rng.random_range(0.02..0.05), rng.random_range(0.0..std::f64::consts::TAU));
         let waves: Vec<[(f64, f64); 6]> = (0..points).map(|_| [(); 6].map(|()| wave())).collect();
-        let at = |step: usize| waves.iter().map(move |six| six.map(|(rate, phase)| 0.04 * rate * (rate * step as f64 + phase).cos()));
+        let at = |step: usize| {
+            waves.iter().map(move |six| six.map(|(rate, phase)| 0.04 * rate * (rate * step as f64 + phase).cos()))
+        };
         Self { increments: (0..steps).flat_map(at).collect(), points }
     }
 
@@ -193,7 +195,8 @@ pub fn steps(models: &[&str]) -> Result<()> {
 /// One law with and without its viscosity, at a strain rate of 0.001 per second.
 pub fn viscous() -> Result<()> {
     let text = include_str!("../../training/materials/grade91.toml");
-    let is_timeless = |line: &&str| !["[viscosity", "drag", "exponent", "recovery"].iter().any(|key| line.starts_with(key));
+    let is_timeless =
+        |line: &&str| !["[viscosity", "drag", "exponent", "recovery"].iter().any(|key| line.starts_with(key));
     files::write("timeless.toml".as_ref(), text.lines().filter(is_timeless).collect::<Vec<_>>().join("\n"))?;
     for (name, law) in [("viscous", "grade91"), ("timeless", "timeless.toml")] {
         let model = Model { material: teacher::open(law)?, provenance: Default::default() };
@@ -202,7 +205,11 @@ pub fn viscous() -> Result<()> {
     let history = History::new(USUAL, POINTS, STEPS);
     let umat = |name: &str| history.umat(Umat { props: vec![1.0, 0.0, 0.0, 1.0, 0.0], ..Umat::new(name) });
     let [viscous, timeless] = race(ROUNDS, [&mut umat("viscous"), &mut umat("timeless")]);
-    println!("\ngrade91: {:.0} ns, {:.2} of the same law without viscosity", history.nanoseconds(viscous), viscous / timeless);
+    println!(
+        "\ngrade91: {:.0} ns, {:.2} of the same law without viscosity",
+        history.nanoseconds(viscous),
+        viscous / timeless
+    );
     Ok(())
 }
 

@@ -49,7 +49,8 @@ impl Plate {
     fn mesh(&self) -> String {
         let [around, away] = self.elements;
         let node = |i: usize, j: usize, k: usize| 1 + k + 2 * (j + (away + 1) * i);
-        let (mut nodes, mut elements) = ("*NODE, NSET=ALL\n".to_owned(), "*ELEMENT, TYPE=C3D8, ELSET=PLATE\n".to_owned());
+        let (mut nodes, mut elements) =
+            ("*NODE, NSET=ALL\n".to_owned(), "*ELEMENT, TYPE=C3D8, ELSET=PLATE\n".to_owned());
         let mut sets = ["LIGAMENT", "CENTRE", "MIDPLANE", "END"].map(|name| format!("*NSET, NSET={name}\n"));
         for (i, j, k) in (0..=around).flat_map(|i| (0..=away).flat_map(move |j| [(i, j, 0), (i, j, 1)])) {
             let turn = i as f64 / around as f64;

@@ -57,11 +57,18 @@ class Model:
         The leading axes count the points. The last has the components, with engineering shear: 6 for solids (11, 22,
         33, 12, 13, 23), 4 for plane strain, 3 for plane stress (11, 22, 12), 2 for beams (11, 12) or 1 for trusses.
         `tangent[..., i, j]` takes the derivative of stress `i` by strain `j`, and `dissipation` the energy per volume.
-        A model that depends on them needs the step's `duration` in seconds, and the `temperature` at its end in °C: one,
-        or one for each point.
+        A model that depends on them needs the step's `duration` in seconds, and the `temperature` at its end in °C:
+        one, or one for each point.
         """
 
-    def drive(self, path: str | dict[str, ArrayLike], *, cycles: int | None = None, time: ArrayLike | None = None, temperature: ArrayLike | None = None) -> dict[str, NDArray[np.float64]]:
+    def drive(
+        self,
+        path: str | dict[str, ArrayLike],
+        *,
+        cycles: int | None = None,
+        time: ArrayLike | None = None,
+        temperature: ArrayLike | None = None,
+    ) -> dict[str, NDArray[np.float64]]:
         """Takes one point along a load case, or along components such as `{"e11": ..., "s12": ...}`.
 
         Shear strains are tensor ones, and a component that is not named is free of stress. The result has the columns

@@ -39,7 +39,11 @@ def linear_element(cell: str, size: int) -> Any:
 def create_mesh(comm: Any, cells: Any, nodes: Any, element: Any) -> Any:
     create = dolfinx.mesh.create_mesh
     has_nodes_first = list(inspect.signature(create).parameters)[2] == "x"
-    return create(comm, cells, nodes, ufl.Mesh(element)) if has_nodes_first else create(comm, cells, ufl.Mesh(element), nodes)
+    return (
+        create(comm, cells, nodes, ufl.Mesh(element))
+        if has_nodes_first
+        else create(comm, cells, ufl.Mesh(element), nodes)
+    )
 
 
 def evaluate(expression: Any, mesh: Any, cells: Any) -> Any:

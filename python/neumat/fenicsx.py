@@ -82,7 +82,14 @@ class QuadratureMaterial:
         self._stress[:], self._trial_state[:] = self._start_stress, self.state
         increment, succeeded = self._trial_strain - self._start_strain, True
         try:
-            self.model.update(increment, self._stress, self._trial_state, tangent=self._tangent, duration=self.duration, temperature=self._temperatures())
+            self.model.update(
+                increment,
+                self._stress,
+                self._trial_state,
+                tangent=self._tangent,
+                duration=self.duration,
+                temperature=self._temperatures(),
+            )
         except StepRefused:
             succeeded = False
         return bool(self.displacement.function_space.mesh.comm.allreduce(succeeded, op=MPI.LAND))

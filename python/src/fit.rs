@@ -37,13 +37,16 @@ pub fn fit(
     temperature_dependent: bool,
     von_mises: bool,
 ) -> PyResult<Fit> {
-    let [mut tests, mut holdout] = [tests, holdout].map(|set| set.iter().map(|test| test.get().0.clone()).collect::<Vec<_>>());
+    let [mut tests, mut holdout] =
+        [tests, holdout].map(|set| set.iter().map(|test| test.get().0.clone()).collect::<Vec<_>>());
     holdout.iter_mut().for_each(|test| test.is_held_out = true);
     tests.append(&mut holdout);
     let (choices, mut physics) = (Choices { youngs_modulus, yield_stress, poissons_ratio, seed }, Physics::default());
-    (physics.rate_dependent, physics.temperature_dependent, physics.von_mises) = (rate_dependent, temperature_dependent, von_mises);
+    (physics.rate_dependent, physics.temperature_dependent, physics.von_mises) =
+        (rate_dependent, temperature_dependent, von_mises);
     let work = || -> anyhow::Result<_> {
-        let study = Study::new(tests, choices, physics, &format!("neumat.fit in Python, {choices:?}, {physics:?}"), &|_| ())?;
+        let study =
+            Study::new(tests, choices, physics, &format!("neumat.fit in Python, {choices:?}, {physics:?}"), &|_| ())?;
         Ok((study.html(name)?, study.verdict(), study.outcome))
     };
     let (report, verdict, outcome) = py.detach(work).map_err(value_error)?;

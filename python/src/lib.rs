@@ -20,7 +20,7 @@ mod _core {
     #[pymodule_export]
     use super::fit::{Fit, fit};
     #[pymodule_export]
-    use super::test::{Test, read};
-    #[pymodule_export]
     use super::model::Model;
+    #[pymodule_export]
+    use super::test::{Test, read};
 }

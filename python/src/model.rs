@@ -57,8 +57,12 @@ impl Model {
 
     fn require(&self, has_time: bool, time: &str, has_temperature: bool, temperature: &str) -> PyResult<()> {
         match self.material() {
-            material if material.depends_on_time() && !has_time => Err(value_error(anyhow!("the model depends on time; give {time}, in seconds"))),
-            material if material.depends_on_temperature() && !has_temperature => Err(value_error(anyhow!("the model depends on temperature; give {temperature}, in °C"))),
+            material if material.depends_on_time() && !has_time => {
+                Err(value_error(anyhow!("the model depends on time; give {time}, in seconds")))
+            }
+            material if material.depends_on_temperature() && !has_temperature => {
+                Err(value_error(anyhow!("the model depends on temperature; give {temperature}, in °C")))
+            }
             _ => Ok(()),
         }
     }
@@ -142,8 +146,11 @@ impl Model {
             value_error(anyhow!("the last axis of strain_increment must have 6, 4, 3, 2 or 1 values"))
         })?;
         self.require(duration.is_some(), "duration", temperature.is_some(), "temperature")?;
-        let temperatures = temperature.map(|values| spread("temperature", &values, points.iter().product())).transpose()?;
-        let conditions = |point: usize| Conditions::new(duration.unwrap_or(0.0), temperatures.as_ref().map_or(0.0, |values| values[point]));
+        let temperatures =
+            temperature.map(|values| spread("temperature", &values, points.iter().product())).transpose()?;
+        let conditions = |point: usize| {
+            Conditions::new(duration.unwrap_or(0.0), temperatures.as_ref().map_or(0.0, |values| values[point]))
+        };
         let mut stresses = output("stress", stress, [points, &[width]])?;
         let mut states = output("state", state, [points, &[state_size]])?;
         let mut tangents = tangent.map(|array| output("tangent", array, [points, &[width, width]])).transpose()?;
@@ -179,7 +186,13 @@ impl Model {
     }
 
     #[pyo3(signature = (path, *, cycles = None, time = None, temperature = None))]
-    fn drive<'py>(&self, path: &Bound<'py, PyAny>, cycles: Option<usize>, time: Option<OneOrEach>, temperature: Option<OneOrEach>) -> PyResult<Bound<'py, PyDict>> {
+    fn drive<'py>(
+        &self,
+        path: &Bound<'py, PyAny>,
+        cycles: Option<usize>,
+        time: Option<OneOrEach>,
+        temperature: Option<OneOrEach>,
+    ) -> PyResult<Bound<'py, PyDict>> {
         let (py, case) = (path.py(), path.extract::<String>().ok());
         if cycles.is_some_and(|cycles| case.is_none() || !(1..=100_000).contains(&cycles)) {
             return Err(value_error(anyhow!("cycles goes with a load case, and from 1 to 100000")));
@@ -195,12 +208,17 @@ impl Model {
         };
         self.require(time.is_some(), "time", temperature.is_some(), "temperature")?;
         let steps = path.targets.len();
-        let [times, temperatures] = [("time", time), ("temperature", temperature)].map(|(name, values)| values.map_or(Ok(vec![0.0; steps]), |values| spread(name, &values, steps)));
+        let [times, temperatures] = [("time", time), ("temperature", temperature)]
+            .map(|(name, values)| values.map_or(Ok(vec![0.0; steps]), |values| spread(name, &values, steps)));
         let (times, temperatures) = ([vec![0.0], times?].concat(), temperatures?);
         if self.depends_on_time() && !(times.is_sorted() && times.last() > times.get(1).filter(|_| steps > 1)) {
             return Err(value_error(anyhow!("time must rise from zero; give the total time at each step")));
         }
-        let conditions: Vec<_> = times.windows(2).zip(temperatures).map(|(pair, celsius)| Conditions::new(pair[1] - pair[0], celsius)).collect();
+        let conditions: Vec<_> = times
+            .windows(2)
+            .zip(temperatures)
+            .map(|(pair, celsius)| Conditions::new(pair[1] - pair[0], celsius))
+            .collect();
         let records = py.detach(|| self.0.run_in(&path, &conditions)).map_err(value_error)?;
         let (rows, columns): (Vec<_>, _) = (records.iter().map(Record::values).collect(), PyDict::new(py));
         for (index, name) in COLUMNS.into_iter().enumerate() {

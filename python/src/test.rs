@@ -60,7 +60,9 @@ impl Test {
         let times = time.map(|values| spread("time", &values, rows)).transpose()?;
         let temperatures = temperature.map(|values| spread("temperature", &values, rows)).transpose()?;
         let samples = (0..rows).map(sample).collect();
-        coupon::Test::new(name, samples, times.as_deref(), temperatures.as_deref(), &pairs(flags)?).map(Self).map_err(value_error)
+        coupon::Test::new(name, samples, times.as_deref(), temperatures.as_deref(), &pairs(flags)?)
+            .map(Self)
+            .map_err(value_error)
     }
 
     #[getter]

@@ -136,7 +136,9 @@ def test_files_and_campaigns_are_read(tmp_path):
     rows = "".join(f"{50 * e},{20 * s}\n" for e, s in zip(strain, MODEL.drive({"e11": strain})["s11"], strict=True))
     (tmp_path / "a.csv").write_text("Extension (mm),Force (N)\n" + rows)
     (test,) = neumat.read(tmp_path / "a.csv", area=20, gauge_length=50)
-    assert test.summary["kind"] == "tension" and test.summary["modulus"] == pytest.approx(MODEL.youngs_modulus, rel=0.01)
+    assert test.summary["kind"] == "tension" and test.summary["modulus"] == pytest.approx(
+        MODEL.youngs_modulus, rel=0.01
+    )
     campaign = "gauge_length = 50\n[[test]]\nfile = 'a.csv'\narea = 20\nholdout = true\n"
     (tmp_path / "all.toml").write_text(campaign)
     (same,) = neumat.read(tmp_path / "all.toml")

@@ -49,7 +49,16 @@ def test_newton_converges_quadratically(runs):
 
 def test_a_heated_bar_follows_the_driver():
     model, steps = ROOT / "tests/formats/2/hot.safetensors", [[10, 500], [10, 530], [10, 560], [10, 600], [600, 600]]
-    command = ["mpirun", "--oversubscribe", "-n", "2", PYTHON, Path(__file__).with_name("heated_bar.py"), model, str(steps)]
+    command = [
+        "mpirun",
+        "--oversubscribe",
+        "-n",
+        "2",
+        PYTHON,
+        Path(__file__).with_name("heated_bar.py"),
+        model,
+        str(steps),
+    ]
     stresses = json.loads(subprocess.check_output(command, env=os.environ | AS_ROOT, timeout=600))
     durations, temperatures = np.array(steps, dtype=float).T
     path = {"e11": -4e-5 * (temperatures - 500)}

@@ -7,9 +7,9 @@ mod real;
 pub mod simd;
 mod voigt;
 
+pub(crate) use chained::Chained;
 pub use deviator::Deviator;
 pub use dual::Dual;
 pub use real::Real;
 pub(crate) use real::{each, inlined, sum, unrolled};
 pub use voigt::{Rotation, Stiffness, Strain, Stress, TensorStrain};
-pub(crate) use chained::Chained;

@@ -221,7 +221,20 @@ pub unsafe extern "C" fn neumat_update_batch(
     }
     // SAFETY: the caller's promise.
     unsafe {
-        neumat_advance_batch(model, count, ndi, nshr, 0.0, std::ptr::null(), strain_increment, stress, state, tangent, dissipation, status)
+        neumat_advance_batch(
+            model,
+            count,
+            ndi,
+            nshr,
+            0.0,
+            std::ptr::null(),
+            strain_increment,
+            stress,
+            state,
+            tangent,
+            dissipation,
+            status,
+        )
     }
 }
 
@@ -245,7 +258,20 @@ pub unsafe extern "C" fn neumat_advance(
 ) -> i32 {
     // SAFETY: the caller's promise.
     unsafe {
-        neumat_advance_batch(model, 1, ndi, nshr, duration, &temperature, strain_increment, stress, state, tangent, dissipation, std::ptr::null_mut())
+        neumat_advance_batch(
+            model,
+            1,
+            ndi,
+            nshr,
+            duration,
+            &temperature,
+            strain_increment,
+            stress,
+            state,
+            tangent,
+            dissipation,
+            std::ptr::null_mut(),
+        )
     }
 }
 
@@ -306,7 +332,9 @@ pub unsafe extern "C" fn neumat_advance_batch(
                 }
             },
         }
-        .advance(material, *options, &|point| Conditions::new(duration, temperatures.get(point).copied().unwrap_or(0.0)));
+        .advance(material, *options, &|point| {
+            Conditions::new(duration, temperatures.get(point).copied().unwrap_or(0.0))
+        });
         Ok(first_refused
             .map_or(NEUMAT_OK, |(point, refusal)| fail(NEUMAT_RETRY, format_args!("at point {point}, {refusal}"))))
     })

@@ -103,8 +103,11 @@ pub unsafe extern "C" fn neumat_umat(
             match outcome {
                 Ok((end, mut dissipation)) => {
                     // CalculiX passes the energies uninitialised.
-                    let add = |total: &mut f64, part| *total = if is_calculix || !total.is_finite() { part } else { *total + part };
-                    *sse = material.elasticity().energy(end, options.unit * material.stiffness_ratio(state, conditions));
+                    let add = |total: &mut f64, part| {
+                        *total = if is_calculix || !total.is_finite() { part } else { *total + part }
+                    };
+                    *sse =
+                        material.elasticity().energy(end, options.unit * material.stiffness_ratio(state, conditions));
                     if material.depends_on_time() && !scd.is_null() {
                         let crept = (material.viscous_energy(state) - crept_before) * options.unit;
                         add(&mut *scd, crept);
@@ -140,7 +143,8 @@ fn update_in_general(
 ) -> Result<(Stress, f64), Refusal> {
     let (mut increment, mut end) = (Strain(shape.expand(increment)), Stress(shape.expand(stress)));
     let mut all = Stiffness::default();
-    let mut update = |state: &mut [f64]| shape.advance(material, options, conditions, &mut increment, &mut end, state, &mut all);
+    let mut update =
+        |state: &mut [f64]| shape.advance(material, options, conditions, &mut increment, &mut end, state, &mut all);
     let outcome = if is_turning(rotation) { update_turned(material, rotation, state, update) } else { update(state) };
     match outcome {
         Ok(_) => shape.reduce(&end.0, stress),

@@ -58,7 +58,12 @@ pub unsafe extern "C" fn neumat_vumat(block: *const NeumatBlock) {
 /// # Safety
 /// As for `neumat_vumat`. The temperatures have the block's length and precision.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn neumat_vumat_timed(block: *const NeumatBlock, dt: f64, temp_old: *const c_void, temp_new: *const c_void) {
+pub unsafe extern "C" fn neumat_vumat_timed(
+    block: *const NeumatBlock,
+    dt: f64,
+    temp_old: *const c_void,
+    temp_new: *const c_void,
+) {
     // SAFETY: the caller's promise.
     job::run(|| unsafe {
         match (*block).real_size {
@@ -80,9 +85,11 @@ fn stress_state(passed: StressState, [direct, shear]: [i32; 2], declared: Option
         None | Some(0.0) => Ok(passed),
         Some(1.0) if passed == StressState::PLANE_STRAIN => Ok(StressState::PLANE_STRESS),
         Some(2.0) if shear < 3 => StressState::new(1, shear).ok_or_else(|| job::unknown_stress_state(direct, shear)),
-        Some(1.0 | 2.0) => Err("the third constant asks for a shell or a beam, and this element is no shell or no beam. Give it \
+        Some(1.0 | 2.0) => {
+            Err("the third constant asks for a shell or a beam, and this element is no shell or no beam. Give it \
                                 a material of its own, with 0 as that constant"
-            .into()),
+                .into())
+        }
         Some(other) => Err(format!("PROPS(3) is {other}; give 0 for solids, 1 for shells or 2 for beams and trusses")),
     }
 }
@@ -143,7 +150,8 @@ unsafe fn update<T: Float>(arrays: &NeumatBlock, duration: f64, temperatures: [*
     let (direct, shear, declared) = (arrays.ndir, arrays.nshr, props.get(2).copied());
     let passed = StressState::new(direct, shear).ok_or_else(|| job::unknown_stress_state(direct, shear))?;
     let (shape, mut columns) = (stress_state(passed, [direct, shear], declared)?, [None; 6]);
-    for (column, index) in passed.indices().enumerate().filter(|&(_, index)| shape.indices().any(|kept| kept == index)) {
+    for (column, index) in passed.indices().enumerate().filter(|&(_, index)| shape.indices().any(|kept| kept == index))
+    {
         columns[index] = Some(if shape == StressState::SOLID { POSITION[index] } else { column });
     }
     let (count, has_thickness) = (arrays.nblock.max(0) as usize, declared == Some(1.0));

@@ -48,7 +48,9 @@ impl Default for Options {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
     /// The strain increment is not finite or is above 100%, or the model lacks a time or a temperature that it can use.
-    #[error("the strain increment is not finite or is above 100%, or the time or the temperature is missing or absurd; take a smaller step")]
+    #[error(
+        "the strain increment is not finite or is above 100%, or the time or the temperature is missing or absurd; take a smaller step"
+    )]
     Increment,
     /// The stress or the state is not finite, or absurdly large.
     #[error("the stress or a state variable is not finite or is absurdly large; start again from a sound state")]
@@ -173,7 +175,8 @@ impl Material {
     ) -> Option<f64> {
         let Law::Hardening(network) = &self.law else { return None };
         let (state, conditions) = (&mut state[..self.state_size], &Conditions::UNKNOWN);
-        if self.needs_conditions() || options.engine != Engine::Simd || state[state::BACK_STRESS + 4..][..2] != [0.0; 2] {
+        if self.needs_conditions() || options.engine != Engine::Simd || state[state::BACK_STRESS + 4..][..2] != [0.0; 2]
+        {
             return None;
         }
         let nu = self.elasticity.poissons_ratio;
@@ -196,7 +199,13 @@ impl Material {
 
     /// The elastic step of a law whose surface has the radius `σY0 + R1 + R2`, and whose modulus is constant.
     #[inline(always)]
-    pub(super) fn within_von_mises(&self, unit: f64, increment: &Strain, stress: &Stress, state: &[f64]) -> Option<(Stress, f64)> {
+    pub(super) fn within_von_mises(
+        &self,
+        unit: f64,
+        increment: &Strain,
+        stress: &Stress,
+        state: &[f64],
+    ) -> Option<(Stress, f64)> {
         let trial = *stress + self.elasticity.stress(*increment) * unit;
         let radius = (self.yield_stress + state[state::RADII] + state[state::RADII + 1]) * unit;
         (state::is_inside(trial, radius, state) || *increment == Strain::default()).then_some((trial, 1.0))
@@ -258,7 +267,9 @@ impl<'a> Update<'a> {
         let (material, unit) = (self.material, self.options.unit);
         let elastic = match &material.law {
             Law::Reference(_) => material.within_von_mises(unit, self.increment, self.stress, self.state),
-            Law::Hardening(network) => network.elastic_step(material, unit, self.conditions, (self.increment, self.stress, self.state)),
+            Law::Hardening(network) => {
+                network.elastic_step(material, unit, self.conditions, (self.increment, self.stress, self.state))
+            }
             Law::Increment(network) => network.elastic_step(self.increment, self.stress),
         };
         if let Some((stress, ratio)) = elastic {
@@ -279,7 +290,8 @@ impl<'a> Update<'a> {
     #[inline(always)]
     fn answer<L: Lanes>(&mut self, step: &Step, response: Response<L>) -> f64 {
         let (unit, bulk) = (step.unit, self.material.elasticity.bulk_modulus);
-        let (mean, mean_slope) = response.mean.unwrap_or((step.mean + bulk * step.volume, volume_slope::<L>().times(bulk)));
+        let (mean, mean_slope) =
+            response.mean.unwrap_or((step.mean + bulk * step.volume, volume_slope::<L>().times(bulk)));
         *self.stress = Stress::compose(response.stress * unit, mean * unit);
         let rows = Stress::compose(response.slope * L::from(unit), mean_slope.times(unit));
         let rows = each!(i < 6 => rows.0[i].to_array());

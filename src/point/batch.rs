@@ -31,7 +31,13 @@ impl StressState {
     }
 
     /// [`Self::update_points`] for any model, with the conditions of each point.
-    pub(crate) fn advance_points(self, material: &Material, options: Options, points: &mut impl Points, conditions: &dyn Fn(usize) -> Conditions) {
+    pub(crate) fn advance_points(
+        self,
+        material: &Material,
+        options: Options,
+        points: &mut impl Points,
+        conditions: &dyn Fn(usize) -> Conditions,
+    ) {
         let mut done = 0;
         if let Law::Hardening(network) = material.law()
             && self.direct == 3
@@ -58,7 +64,15 @@ impl StressState {
         for point in range {
             let (mut increment, mut stress) = points.read(point);
             points.read_state(point, state);
-            match self.advance(material, options, &conditions(point), &mut increment, &mut stress, state.as_flattened_mut(), &mut tangent) {
+            match self.advance(
+                material,
+                options,
+                &conditions(point),
+                &mut increment,
+                &mut stress,
+                state.as_flattened_mut(),
+                &mut tangent,
+            ) {
                 Ok(dissipation) => {
                     points.write_state(point, state);
                     points.write(point, increment, stress, Some(&tangent), dissipation);

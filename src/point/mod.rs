@@ -167,6 +167,7 @@ impl Call<'_> {
         let update = |increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness| {
             material.advance(options, conditions, increment, stress, state, tangent)
         };
-        Constraint { free, target: Stress::default() }.update(material, options, increment, stress, state, tangent, update)
+        Constraint { free, target: Stress::default() }
+            .update(material, options, increment, stress, state, tangent, update)
     }
 }

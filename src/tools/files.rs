@@ -47,7 +47,9 @@ pub fn decode(bytes: &[u8]) -> (String, &'static str) {
 fn east_asian(bytes: &[u8]) -> Option<&'static Encoding> {
     [SHIFT_JIS, GBK].into_iter().find(|encoding| {
         let head = encoding.decode_without_bom_handling(&bytes[..bytes.len().min(1 << 14)]).0;
-        ["（", "［", "【", "％", "応力", "应力", "ひずみ", "应变", "荷重", "载荷", "試験力"].iter().any(|word| head.contains(word))
+        ["（", "［", "【", "％", "応力", "应力", "ひずみ", "应变", "荷重", "载荷", "試験力"]
+            .iter()
+            .any(|word| head.contains(word))
     })
 }
 

@@ -21,7 +21,14 @@ pub fn model_file(bytes: &[u8]) -> bool {
     let mut state = vec![0.0; material.state_size()];
     for size in [0.012, -0.02] {
         let (before, conditions) = ((stress, state.clone()), Conditions::new(10.0, 550.0 + 2e3 * size));
-        let step = material.advance(Options::default(), &conditions, &Strain([size; 6]), &mut stress, &mut state, &mut tangent);
+        let step = material.advance(
+            Options::default(),
+            &conditions,
+            &Strain([size; 6]),
+            &mut stress,
+            &mut state,
+            &mut tangent,
+        );
         assert!(step.is_ok() || before == (stress, state.clone()));
         assert!(stress.0.iter().chain(&state).chain(tangent.0.as_flattened()).all(|value| value.is_finite()));
     }

@@ -14,7 +14,10 @@ fn solve_brick(material: Material, name: &str, lines: &str, steps: &str) -> Resu
     let folder = Folder::new();
     folder.write("ours.safetensors", Model { material, provenance: Default::default() }.to_bytes());
     let section = format!("*MATERIAL, NAME={name}\n{lines}*SOLID SECTION, ELSET=E, MATERIAL={name}\n");
-    Job::new(&folder.path("")).unwrap().run(&[&*element("C3D8", &BRICK), &section, &symmetry(&BRICK, &[0, 2]), steps].concat()).unwrap()
+    Job::new(&folder.path(""))
+        .unwrap()
+        .run(&[&*element("C3D8", &BRICK), &section, &symmetry(&BRICK, &[0, 2]), steps].concat())
+        .unwrap()
 }
 
 fn constants(props: &str) -> String {
@@ -28,7 +31,11 @@ const PROGRAMME: [[f64; 3]; 3] = [[0.005, 600.0, 100.0], [0.005, 600.0, 3600.0],
 fn programme([second, zero, kelvin]: [f64; 3]) -> String {
     let step = |[strain, temperature, duration]: [f64; 3]| {
         let (nodes, time) = (stretch(&BRICK, strain).replace(", AMPLITUDE=A", ""), duration * second);
-        format!("*STEP\n*STATIC, DIRECT\n{:?}, {time:?}\n{nodes}*TEMPERATURE\nN, {:.4}\n{PRINT}", time / 8.0, zero + kelvin * temperature)
+        format!(
+            "*STEP\n*STATIC, DIRECT\n{:?}, {time:?}\n{nodes}*TEMPERATURE\nN, {:.4}\n{PRINT}",
+            time / 8.0,
+            zero + kelvin * temperature
+        )
     };
     format!("*INITIAL CONDITIONS, TYPE=TEMPERATURE\nN, {:.4}\n{}", zero + kelvin * 500.0, PROGRAMME.map(step).concat())
 }
@@ -52,10 +59,16 @@ fn both_routes_follow_the_driver_in_any_units() {
     let steel = || teacher::open("grade91").unwrap();
     let expected = expected(steel());
     assert!(expected[15] < 0.7 * expected[7]);
-    for (name, units @ [second, zero, kelvin]) in ROUTES.into_iter().flat_map(|name| [[1.0, 0.0, 1.0], [1e3, 273.15, 1.0], [0.5, 32.0, 1.8]].map(|units| (name, units))) {
+    for (name, units @ [second, zero, kelvin]) in ROUTES
+        .into_iter()
+        .flat_map(|name| [[1.0, 0.0, 1.0], [1e3, 273.15, 1.0], [0.5, 32.0, 1.8]].map(|units| (name, units)))
+    {
         let props = constants(&format!("1., 0., 0., {second:?}, {zero:?}, {kelvin:?}"));
         let found = traces(&solve_brick(steel(), name, &props, &programme(units)).finished().unwrap());
-        assert!(distance(&found, &expected) < 5e-3 * largest(&expected), "{name} in {units:?}: {found:?}, not {expected:?}");
+        assert!(
+            distance(&found, &expected) < 5e-3 * largest(&expected),
+            "{name} in {units:?}: {found:?}, not {expected:?}"
+        );
     }
 }
 
@@ -79,7 +92,8 @@ fn the_optional_terms_follow_the_driver() {
         with_terms(embedded("dp1000"), &terms)
     };
     let targets = cycle_strains().iter().map(|&strain| [strain, 0.0, 0.0, 0.0, 0.0, 0.0]).collect();
-    let records = Driver::from(material()).run(&Path { is_stress: [false, true, true, true, true, true], targets }).unwrap();
+    let records =
+        Driver::from(material()).run(&Path { is_stress: [false, true, true, true, true, true], targets }).unwrap();
     let expected: Vec<f64> = records.iter().map(|record| record.stress.0[0]).collect();
     assert!(distance(&expected, &uniaxial(&cycle_strains())) > 0.05 * YIELD);
     for name in ROUTES {
@@ -95,13 +109,19 @@ fn without_a_yield_stress_or_hardening_it_is_calculix_s_own_norton_creep() {
     let norton = || teacher::open(folder.path("norton.toml").to_str().unwrap()).unwrap();
     let steps = |hold: &str| {
         let load = format!("*DLOAD\n1, P5, {:?}\n*EL PRINT, ELSET=E\nE\n*END STEP\n", -stress);
-        format!("*BOUNDARY\n1, 2\n2, 2\n5, 2\n6, 2\n*STEP\n*STATIC\n1e-3, 1e-3\n{load}*STEP, INC=1000\n{hold}\n500., 1e4, 1., 500.\n{load}")
+        format!(
+            "*BOUNDARY\n1, 2\n2, 2\n5, 2\n6, 2\n*STEP\n*STATIC\n1e-3, 1e-3\n{load}*STEP, INC=1000\n{hold}\n500., 1e4, 1., 500.\n{load}"
+        )
     };
     let strain = |results: Results| *results.finished().unwrap().history("strains", 3).last().unwrap();
     let creep = format!("*ELASTIC\n150000., 0.3\n*CREEP, LAW=NORTON\n{:e}, {exponent:?}, 0.\n", drag.powf(-exponent));
     let theirs = strain(solve_brick(norton(), "THEIRS", &creep, &steps("*VISCO, CETOL=1e-3")));
     assert_near(theirs, stress / 150e3 + 1e4 * (stress / drag).powf(exponent), 0.005);
     for name in ROUTES {
-        assert_near(strain(solve_brick(norton(), name, &constants("1., 0., 0., 1., 0."), &steps("*STATIC"))), theirs, 0.005);
+        assert_near(
+            strain(solve_brick(norton(), name, &constants("1., 0., 0., 1., 0."), &steps("*STATIC"))),
+            theirs,
+            0.005,
+        );
     }
 }

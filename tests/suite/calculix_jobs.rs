@@ -51,7 +51,8 @@ fn the_native_route_and_an_orientation_change_nothing() {
 fn the_static_library_serves_each_static_route() {
     let library = neumat::install::find_library().unwrap().with_extension("a");
     let version = if is_recent(&solve(&(brick(DP1000) + &cycle(&BRICK)))) { "2.23" } else { "2.20" };
-    let (folder, solver) = (Folder::new(), calculix::solver(&["--version", version, "--static", library.to_str().unwrap()]).unwrap());
+    let (folder, solver) =
+        (Folder::new(), calculix::solver(&["--version", version, "--static", library.to_str().unwrap()]).unwrap());
     let job = Job { folder: folder.path(""), solver, threads: 1 };
     for name in ["ABAQUSDP1000", "USERDP1000"] {
         assert_stresses(job.run(&(brick(name) + &cycle(&BRICK))).unwrap(), &uniaxial(&cycle_strains()));

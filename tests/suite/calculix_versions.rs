@@ -51,7 +51,11 @@ fn a_restart_goes_on_if_the_host_kept_the_state_and_stops_if_not() {
         job.run(first).unwrap().finished().unwrap();
         std::fs::rename(folder.path("job.rout"), folder.path("job.rin")).unwrap();
         let results = job.run(second).unwrap();
-        if is_recent(&results) { assert_near(last_stress(results), 429.0, 0.02) } else { assert_stops(results, "*RESTART") }
+        if is_recent(&results) {
+            assert_near(last_stress(results), 429.0, 0.02)
+        } else {
+            assert_stops(results, "*RESTART")
+        }
     }
 }
 
@@ -62,10 +66,14 @@ pub fn deformed(name: &str, gradients: &[[[f64; 3]; 3]]) -> String {
             let moved = |i: usize| (0..3).map(|j| gradient[i][j] * position[j]).sum::<f64>() - position[i];
             (0..3).map(|i| format!("{number}, {0}, {0}, {1:.12e}\n", i + 1, moved(i))).collect()
         };
-        format!("*STEP, NLGEOM\n*STATIC, DIRECT\n1., 1.\n*BOUNDARY\n{}{PRINT}", (1..).zip(BRICK).map(node).collect::<String>())
+        format!(
+            "*STEP, NLGEOM\n*STATIC, DIRECT\n1., 1.\n*BOUNDARY\n{}{PRINT}",
+            (1..).zip(BRICK).map(node).collect::<String>()
+        )
     };
     // CalculiX needs something to solve for.
-    let spring = "*NODE\n9, 5., 0., 0.\n*ELEMENT, TYPE=SPRING1, ELSET=S\n2, 9\n*SPRING, ELSET=S\n1\n1.\n*BOUNDARY\n9, 2, 3\n";
+    let spring =
+        "*NODE\n9, 5., 0., 0.\n*ELEMENT, TYPE=SPRING1, ELSET=S\n2, 9\n*SPRING, ELSET=S\n1\n1.\n*BOUNDARY\n9, 2, 3\n";
     unsupported_brick(name, "", "") + spring + &gradients.iter().map(step).collect::<String>()
 }
 
@@ -73,7 +81,9 @@ pub fn deformed(name: &str, gradients: &[[[f64; 3]; 3]]) -> String {
 fn the_large_strain_route_reverses() {
     let step = |stretch: f64| {
         let nodes: String = [3, 4, 7, 8].map(|node| format!("{node}, 2, 2, {:?}\n", stretch - 1.0)).concat();
-        format!("*STEP, NLGEOM\n*STATIC, DIRECT\n0.1, 1.\n*BOUNDARY\n1, 2\n2, 2\n5, 2\n6, 2\n{nodes}*EL PRINT, ELSET=E, FREQUENCY=10\nS\n*END STEP\n")
+        format!(
+            "*STEP, NLGEOM\n*STATIC, DIRECT\n0.1, 1.\n*BOUNDARY\n1, 2\n2, 2\n5, 2\n6, 2\n{nodes}*EL PRINT, ELSET=E, FREQUENCY=10\nS\n*END STEP\n"
+        )
     };
     let stretches = [1.05, 0.96, 1.01];
     let found = traces(&solve(&(brick(LARGE_STRAIN) + &stretches.map(step).concat())).finished().unwrap());
@@ -84,12 +94,14 @@ fn the_large_strain_route_reverses() {
 fn the_large_strain_route_shears_and_shears_back() {
     // Pure shear has no rotation, and its logarithmic strain is the angle itself.
     let angles = [0.01, 0.02, 0.04, 0.01, -0.03_f64];
-    let gradients = angles.map(|angle| [[angle.cosh(), angle.sinh(), 0.0], [angle.sinh(), angle.cosh(), 0.0], [0.0, 0.0, 1.0]]);
+    let gradients =
+        angles.map(|angle| [[angle.cosh(), angle.sinh(), 0.0], [angle.sinh(), angle.cosh(), 0.0], [0.0, 0.0, 1.0]]);
     let found = solve(&deformed(LARGE_STRAIN, &gradients)).finished().unwrap().history("stresses", 5);
     let (material, mut last) = (embedded("dp1000"), 0.0);
     let mut point = Point::virgin(&material);
     for (angle, found) in angles.into_iter().zip(found) {
-        point = point.after(&material, Strain([0.0, 0.0, 0.0, 2.0 * (angle - std::mem::replace(&mut last, angle)), 0.0, 0.0]));
+        point = point
+            .after(&material, Strain([0.0, 0.0, 0.0, 2.0 * (angle - std::mem::replace(&mut last, angle)), 0.0, 0.0]));
         assert!((found - point.stress.0[3]).abs() < 1e-3 * YIELD, "{found} at {angle}");
     }
     assert!(point.stress.0[3] < -YIELD / 3.0_f64.sqrt());
@@ -98,7 +110,10 @@ fn the_large_strain_route_shears_and_shears_back() {
 #[test]
 fn an_initial_stress_with_large_strain_is_right_or_refused() {
     let points: String = (1..=8).map(|point| format!("1, {point}, 0., 500., 0., 0., 0., 0.\n")).collect();
-    let step = format!("*AMPLITUDE, NAME=A\n0., 0., 1., 1.\n*STEP, NLGEOM\n*STATIC, DIRECT\n0.25, 1.\n{}{PRINT}", stretch(&BRICK, 1e-3));
+    let step = format!(
+        "*AMPLITUDE, NAME=A\n0., 0., 1., 1.\n*STEP, NLGEOM\n*STATIC, DIRECT\n0.25, 1.\n{}{PRINT}",
+        stretch(&BRICK, 1e-3)
+    );
     for name in [DP1000, NATIVE, LARGE_STRAIN] {
         let results = solve(&format!("{}*INITIAL CONDITIONS, TYPE=STRESS\n{points}{step}", brick(name)));
         if name == LARGE_STRAIN && is_recent(&results) {
@@ -112,7 +127,10 @@ fn an_initial_stress_with_large_strain_is_right_or_refused() {
 #[test]
 fn a_job_says_once_that_it_has_left_the_data() {
     let warnings = |strain: f64| {
-        let step = format!("*AMPLITUDE, NAME=A\n0., 0., 1., 1.\n*STEP\n*STATIC, DIRECT\n0.1, 1.\n{}{PRINT}", stretch(&BRICK, strain));
+        let step = format!(
+            "*AMPLITUDE, NAME=A\n0., 0., 1., 1.\n*STEP\n*STATIC, DIRECT\n0.1, 1.\n{}{PRINT}",
+            stretch(&BRICK, strain)
+        );
         solve(&(brick(DP1000) + &step)).finished().unwrap().log.matches("neumat: warning").count()
     };
     assert_eq!([0.03, 0.9].map(warnings), [0, 1]);

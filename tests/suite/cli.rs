@@ -97,11 +97,16 @@ fn install_sets_up_calculix_and_doctor_names_what_is_missing() {
     folder.neumat("install --host calculix").ok();
     doctor("", &solver).fails(1, &["neumat-env.sh"]);
     let findings = doctor(". ./neumat-env.sh &&", &solver).ok();
-    assert!(["trial job", "large-strain job", "CalculiX 2.2", "has been tested"].iter().all(|words| findings.contains(words)));
+    assert!(
+        ["trial job", "large-strain job", "CalculiX 2.2", "has been tested"]
+            .iter()
+            .all(|words| findings.contains(words))
+    );
     // A later solver that spoils the large-strain route, made by giving this one the small-strain route there.
     folder.write("later", format!("#!/bin/sh\n[ $1 != -v ] || exec echo This is Version 2.31\nsed -i s/ABAQUSNL/ABAQUS/ $1.inp\nexec '{}' $1\n", solver.display()));
     run(&mut folder.command("chmod", "+x later")).ok();
-    doctor(". ./neumat-env.sh &&", &folder.path("later")).fails(1, &["2.31, which has not been tested", "Do not use ABAQUSNL"]);
+    doctor(". ./neumat-env.sh &&", &folder.path("later"))
+        .fails(1, &["2.31, which has not been tested", "Do not use ABAQUSNL"]);
     doctor(". ./neumat-env.sh &&", "/bin/true".as_ref()).fails(1, &["without plugin support"]);
 }
 
@@ -141,6 +146,8 @@ fn a_path_with_a_missing_value_is_refused() {
         folder.write("path.csv", format!("e11,e12\n0.005,0\n0.01,0\n{cell},0\n0.01,0\n0.0,0\n"));
         folder.neumat("drive --model dp1000 --path path.csv").fails(1, &["line 4"]);
     }
+    folder.write("path.csv", "e11,e12\n#DIV/0!,0\n0.01,0\n");
+    folder.neumat("drive --model dp1000 --path path.csv").fails(1, &["line 2"]);
 }
 
 #[test]

@@ -102,9 +102,7 @@ pub fn random_terms(rng: &mut StdRng, material: &Material, [time, temperature]: 
         "falling_modulus": { "drop": draw(0.0, 0.3), "rate": draw(1.0, 100.0) },
         "fade": { "memory": draw(0.005, 0.05), "accumulated": draw(0.05, 1.0) },
     });
-    let mut viscosity = || {
-        json!({ "drag": draw(50.0, 800.0), "exponent": draw(2.0, 15.0), "recovery": ([(); 4].map(|()| 10.0_f64.powf(draw(-12.0, -7.0)))) })
-    };
+    let mut viscosity = || json!({ "drag": draw(50.0, 800.0), "exponent": draw(2.0, 15.0), "recovery": ([(); 4].map(|()| 10.0_f64.powf(draw(-12.0, -7.0)))) });
     let viscosities = [(); 3].map(|()| viscosity());
     if time {
         terms["viscosity"] = viscosities[0].clone();
@@ -204,7 +202,10 @@ impl Point {
     /// The conditions of its next step: from a millisecond to a day, and mostly at another temperature than the last.
     pub fn conditions(&self) -> Conditions {
         let phase = f64::from(self.steps);
-        Conditions::new(10.0_f64.powf(1.0 + 4.0 * (1.3 * phase).sin()), 550.0 + 50.0 * (0.2 * (0.7 * phase).floor()).sin())
+        Conditions::new(
+            10.0_f64.powf(1.0 + 4.0 * (1.3 * phase).sin()),
+            550.0 + 50.0 * (0.2 * (0.7 * phase).floor()).sin(),
+        )
     }
 
     pub fn after_on(&self, material: &Material, engine: Engine, increment: Strain) -> Self {

@@ -26,18 +26,24 @@ fn the_dissipation_is_the_plastic_work_less_the_stored_energy() {
         let Law::Hardening(network) = material.law() else { unreachable!() };
         let (mut point, mut work, mut dissipated) = (Point::virgin(&material), 0.0, 0.0);
         for _ in 0..8 {
-            let (increment, conditions) = (random_strain(rng, 1e-4), Conditions::new(10.0_f64.powf(rng.random_range(-2.0..2.0)), 0.0));
+            let (increment, conditions) =
+                (random_strain(rng, 1e-4), Conditions::new(10.0_f64.powf(rng.random_range(-2.0..2.0)), 0.0));
             for _ in 0..400 {
                 let next = point.after_in(&material, Engine::Simd, conditions, increment);
                 let flow = |k: usize| next.state[state::PLASTIC_STRAIN + k] - point.state[state::PLASTIC_STRAIN + k];
                 work += (0..6).map(|k| 0.5 * (point.stress.0[k] + next.stress.0[k]) * flow(k)).sum::<f64>();
                 dissipated += next.dissipation;
-                braked += usize::from(next.dissipation > 0.0 && network.hardening_modulus(next.stress.deviator(), &next.state) < -899.0);
+                braked += usize::from(
+                    next.dissipation > 0.0 && network.hardening_modulus(next.stress.deviator(), &next.state) < -899.0,
+                );
                 point = next;
             }
             // The error of the integration.
             let lost = work - stored_energy(&material, &point.state);
-            assert!((dissipated - lost).abs() <= 0.005 * work.abs() + 1e-3, "network {index}: {dissipated}, not {lost}");
+            assert!(
+                (dissipated - lost).abs() <= 0.005 * work.abs() + 1e-3,
+                "network {index}: {dissipated}, not {lost}"
+            );
         }
     }
     assert!(braked > 1000, "the softening limit acted in only {braked} steps");
@@ -55,13 +61,19 @@ fn softening(softening_limit: f64) -> Vec<[f64; 2]> {
     let settings = Settings { input_scale: [1.0; INPUTS], substep: 1e-3, short_step: 1e-4, softening_limit };
     let material = HardeningNetwork::material(Elasticity::new(E, NU).unwrap(), YIELD, parameters, settings).unwrap();
     let step = |point: &Point| Some(point.after(&material, Strain([0.0, 0.0, 0.0, 2e-3, 0.0, 0.0])));
-    let points = std::iter::successors(Some(Point::virgin(&material)), step).take(1500).filter(|point| point.state[0] > 0.0);
+    let points =
+        std::iter::successors(Some(Point::virgin(&material)), step).take(1500).filter(|point| point.state[0] > 0.0);
     points.map(|point| [point.stress.0[3] * 3.0_f64.sqrt(), point.state[0]]).collect()
 }
 
 #[test]
 fn no_law_softens_faster_than_its_limit() {
-    let steepest = |limit: f64| softening(limit).windows(2).map(|pair| (pair[0][0] - pair[1][0]) / (pair[1][1] - pair[0][1])).fold(0.0, f64::max);
+    let steepest = |limit: f64| {
+        softening(limit)
+            .windows(2)
+            .map(|pair| (pair[0][0] - pair[1][0]) / (pair[1][1] - pair[0][1]))
+            .fold(0.0, f64::max)
+    };
     assert!(steepest(1e9) > 15_000.0);
     assert_near(steepest(900.0), 900.0, 0.01);
 }

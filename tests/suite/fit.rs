@@ -95,7 +95,12 @@ fn the_ratios_on_five_metals_are_those_of_the_manual() {
     println!("{scores}");
     let manual = std::fs::read_to_string(root().join("docs/fitting.md")).unwrap();
     let [measured, stated] = [&scores, &manual].map(|text| {
-        let words: Vec<_> = text.lines().rfind(|line| line.contains("worst")).unwrap().split(|c: char| c != '.' && !c.is_ascii_digit()).collect();
+        let words: Vec<_> = text
+            .lines()
+            .rfind(|line| line.contains("worst"))
+            .unwrap()
+            .split(|c: char| c != '.' && !c.is_ascii_digit())
+            .collect();
         words.iter().filter_map(|word| word.trim_end_matches('.').parse::<f64>().ok()).collect::<Vec<_>>()
     });
     // Another instruction set rounds differently, and so ends at other networks.
@@ -120,8 +125,10 @@ fn a_stress_controlled_test_is_replayed_under_stress_control() {
 #[test]
 fn a_fit_finds_the_optional_terms_unless_it_is_told_not_to() {
     let (folder, truth) = (Folder::new(), serde_json::json!({ "asymmetry": { "beta": 0.03, "reach": 4000.0 } }));
-    let records = Programme::strain("", [3.0, -4.0, 5.0, -2.0]).run(&with_terms(embedded("dp1000"), &truth).into()).unwrap();
-    let rows: String = records.iter().map(|record| format!("{},{}\n", record.strain.0[0], record.stress.0[0])).collect();
+    let records =
+        Programme::strain("", [3.0, -4.0, 5.0, -2.0]).run(&with_terms(embedded("dp1000"), &truth).into()).unwrap();
+    let rows: String =
+        records.iter().map(|record| format!("{},{}\n", record.strain.0[0], record.stress.0[0])).collect();
     folder.write("test.csv", format!("strain,stress\n{rows}"));
     let report = folder.neumat("fit test.csv --out m.safetensors --json").json();
     assert_near(report["terms"]["asymmetry"]["beta"].as_f64().unwrap(), 0.03, 0.1);
@@ -129,7 +136,10 @@ fn a_fit_finds_the_optional_terms_unless_it_is_told_not_to() {
     assert!(validation["law"].as_f64().unwrap() < 0.5 * validation["baseline"].as_f64().unwrap());
     assert!(report["verdict"].as_str().unwrap().contains("Use this model"));
     folder.neumat("fit test.csv --von-mises --out plain.safetensors").ok();
-    assert!(String::from_utf8_lossy(&std::fs::read(folder.path("plain.safetensors")).unwrap()).contains(r#""format_version":"1""#));
+    assert!(
+        String::from_utf8_lossy(&std::fs::read(folder.path("plain.safetensors")).unwrap())
+            .contains(r#""format_version":"1""#)
+    );
 }
 
 #[test]

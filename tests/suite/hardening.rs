@@ -166,7 +166,10 @@ fn the_stress_is_continuous_in_the_increment() {
                     halves[usize::from(change(halves[1]) > change(halves[0]))]
                 };
                 let narrow = (0..30).fold([count - 1, count].map(f64::from), steeper_half);
-                assert!(material.depends_on_time() && change(narrow) < 1e-3 * elastic_change, "network {index}, step {count}");
+                assert!(
+                    material.depends_on_time() && change(narrow) < 1e-3 * elastic_change,
+                    "network {index}, step {count}"
+                );
             }
             last = stress;
         }
@@ -222,17 +225,27 @@ fn each_stress_state_is_the_solid_under_its_constraint() {
             for mut given in random_increments(&mut random(11, "constraint", index), 40, 0.01) {
                 free.iter().for_each(|&k| given.0[k] = 0.0);
                 let step = |mut increment: Strain| {
-                    let (mut stress, mut state, mut tangent) = (point.stress, point.state.clone(), Stiffness::default());
+                    let (mut stress, mut state, mut tangent) =
+                        (point.stress, point.state.clone(), Stiffness::default());
                     let (options, conditions) = (Options::default(), &point.conditions());
-                    shape.advance(&material, options, conditions, &mut increment, &mut stress, &mut state, &mut tangent).unwrap();
+                    shape
+                        .advance(&material, options, conditions, &mut increment, &mut stress, &mut state, &mut tangent)
+                        .unwrap();
                     (increment, stress, state, tangent)
                 };
                 let nudge = Strain([1e-7, 0.0, 0.0, 0.0, 0.0, 0.0]);
-                let ((increment, stress, state, tangent), slope) = (step(given), (step(given + nudge).1 - step(given - nudge).1) * 5e6);
+                let ((increment, stress, state, tangent), slope) =
+                    (step(given), (step(given + nudge).1 - step(given - nudge).1) * 5e6);
                 assert!((slope.0[0] - tangent.0[0][0]).abs() < 2e-3 * E, "network {index}, {ndi} + {nshr}");
                 point = point.after(&material, increment);
-                assert!(distance(&point.stress.0, &stress.0) < 1e-7 * YIELD && distance(&point.state, &state) < 1e-7 * YIELD);
-                assert!(free.iter().all(|&k| point.stress.0[k].abs() < 1e-7 * YIELD), "network {index}, {ndi} + {nshr}");
+                assert!(
+                    distance(&point.stress.0, &stress.0) < 1e-7 * YIELD
+                        && distance(&point.state, &state) < 1e-7 * YIELD
+                );
+                assert!(
+                    free.iter().all(|&k| point.stress.0[k].abs() < 1e-7 * YIELD),
+                    "network {index}, {ndi} + {nshr}"
+                );
                 point.stress = Stress(std::array::from_fn(|k| if free.contains(&k) { 0.0 } else { point.stress.0[k] }));
             }
         }

@@ -54,7 +54,9 @@ fn a_hold_of_any_length_takes_one_step() {
         assert_eq!(step(&loaded, &material, 0.0, 580.0, Strain::default()).stress, loaded.stress);
         for hold in [1e-2, 1.0, 1e2, 1e4, 1e6, 3.6e8] {
             let time = |k: i32| if k == 0 { 0.0 } else { hold * 0.97_f64.powi(1000 - k) };
-            let converged = (1..=1000).fold(loaded.clone(), |point, k| step(&point, &material, time(k) - time(k - 1), 580.0, Strain::default()));
+            let converged = (1..=1000).fold(loaded.clone(), |point, k| {
+                step(&point, &material, time(k) - time(k - 1), 580.0, Strain::default())
+            });
             let at_once = step(&loaded, &material, hold, 580.0, Strain::default());
             assert!(at_once.stress.0[3] < loaded.stress.0[3] && at_once.dissipation > 0.0);
             assert!((at_once.stress.0[3] / converged.stress.0[3] - 1.0).abs() < 0.02, "material {index}, {hold} s");
@@ -86,7 +88,9 @@ fn the_stress_follows_the_modulus_and_an_elastic_cycle_closes() {
 #[test]
 fn beyond_its_temperatures_a_model_keeps_its_constants_and_warns_once() {
     let folder = Folder::new();
-    let drive = |temperature: u32| folder.neumat(&format!("drive --model grade91 --path shear --cycles 1 --rate 1e-3 --temperature {temperature}"));
+    let drive = |temperature: u32| {
+        folder.neumat(&format!("drive --model grade91 --path shear --cycles 1 --rate 1e-3 --temperature {temperature}"))
+    };
     let (edge, beyond) = (drive(600), drive(700));
     assert_eq!([&edge, &beyond].map(|ran| ran.err.matches("500 to 600 °C").count()), [0, 1]);
     assert_eq!(column(&edge.ok(), "s12"), column(&beyond.ok(), "s12"));
@@ -96,17 +100,24 @@ fn beyond_its_temperatures_a_model_keeps_its_constants_and_warns_once() {
 #[test]
 fn an_old_function_refuses_such_a_model_and_names_the_new_one() {
     let material = teacher::open("grade91").unwrap();
-    let (mut point, expected) = (Point::virgin(&material), step(&Point::virgin(&material), &material, 2.0, 520.0, shear(0.01)));
-    let refusal = material.update(Options::default(), &shear(0.01), &mut point.stress, &mut point.state, &mut point.tangent);
+    let (mut point, expected) =
+        (Point::virgin(&material), step(&Point::virgin(&material), &material, 2.0, 520.0, shear(0.01)));
+    let refusal =
+        material.update(Options::default(), &shear(0.01), &mut point.stress, &mut point.state, &mut point.tangent);
     assert_eq!(refusal, Err(Refusal::Increment));
 
     let model = NeumatModel::new(neumat::Model { material, provenance: Default::default() }, Options::default());
     let (increment, stress, state) = (shear(0.01).0, point.stress.0.as_mut_ptr(), point.state.as_mut_ptr());
     // SAFETY: the arrays are those of one point in three dimensions.
     unsafe {
-        assert_eq!(neumat_update(&model, 3, 3, increment.as_ptr(), stress, state, null_mut(), null_mut()), NEUMAT_ERROR);
+        assert_eq!(
+            neumat_update(&model, 3, 3, increment.as_ptr(), stress, state, null_mut(), null_mut()),
+            NEUMAT_ERROR
+        );
         assert!(std::ffi::CStr::from_ptr(neumat_last_error()).to_string_lossy().contains("neumat_advance"));
-        let advance = |duration: f64| neumat_advance(&model, 3, 3, duration, 520.0, increment.as_ptr(), stress, state, null_mut(), null_mut());
+        let advance = |duration: f64| {
+            neumat_advance(&model, 3, 3, duration, 520.0, increment.as_ptr(), stress, state, null_mut(), null_mut())
+        };
         assert_eq!([-1.0, f64::NAN, 2.0].map(advance), [NEUMAT_RETRY, NEUMAT_RETRY, NEUMAT_OK]);
     }
     assert_eq!((point.stress, point.state), (expected.stress, expected.state));

@@ -7,7 +7,12 @@ use crate::hot::{CYCLIC, UNSEEN, drive_grade91};
 fn fit(names: &[&str]) -> Option<Folder> {
     let folder = Folder::new();
     names.iter().try_for_each(|name| folder.take(&format!("grade91/{name}.csv")))?;
-    let report = folder.neumat(&format!("fit {}.csv --rate-dependent --temperature-dependent --out hot.safetensors --json", names.join(".csv "))).json();
+    let report = folder
+        .neumat(&format!(
+            "fit {}.csv --rate-dependent --temperature-dependent --out hot.safetensors --json",
+            names.join(".csv ")
+        ))
+        .json();
     println!("{} s, errors {}", report["seconds"], report["fitted_error"]);
     Some(folder)
 }
@@ -33,7 +38,8 @@ fn six_isothermal_tests_predict_other_rates_and_thermomechanical_cycles() {
 #[ignore = "a long fit"]
 fn with_a_relaxation_test_they_predict_creep() {
     let Some(folder) = fit(&[&CYCLIC[..], &["relaxation-550"]].concat()) else { return };
-    let [ours, theirs] = drive_grade91(&folder, "hot.safetensors", "creep-600").unwrap().map(|strains| strains[strains.len() - 1]);
+    let [ours, theirs] =
+        drive_grade91(&folder, "hot.safetensors", "creep-600").unwrap().map(|strains| strains[strains.len() - 1]);
     println!("creep strain {ours:.5} against {theirs:.5}");
     assert_near(ours, theirs, 0.15);
     assert!(folder.read("hot.html").contains("time (h)"));
@@ -43,8 +49,14 @@ fn with_a_relaxation_test_they_predict_creep() {
 #[ignore = "fits measured tests"]
 fn measured_aluminium_is_predicted_at_a_temperature_that_was_left_out() {
     for (left_out, bound) in [(100, 0.04), (200, 0.07)] {
-        let (folder, mut campaign) = (Folder::new(), "stress_unit = 'ksi'\nstrain = 'engineering_strain'\nstress = 'engineering_stress'\nengineering = true\n".to_owned());
-        for (temperature, specimen) in [23, 100, 200, 300].into_iter().flat_map(|temperature| [(temperature, 'a'), (temperature, 'b')]) {
+        let (folder, mut campaign) = (
+            Folder::new(),
+            "stress_unit = 'ksi'\nstrain = 'engineering_strain'\nstress = 'engineering_stress'\nengineering = true\n"
+                .to_owned(),
+        );
+        for (temperature, specimen) in
+            [23, 100, 200, 300].into_iter().flat_map(|temperature| [(temperature, 'a'), (temperature, 'b')])
+        {
             let Some(()) = folder.take(&format!("aa6061/{temperature}C-{specimen}.csv")) else { return };
             if temperature != left_out {
                 campaign += &format!("[[test]]\nfile = '{temperature}C-{specimen}.csv'\ntemperature = {temperature}\n");
@@ -54,12 +66,19 @@ fn measured_aluminium_is_predicted_at_a_temperature_that_was_left_out() {
         folder.neumat("fit campaign.toml --temperature-dependent --out alloy.safetensors").ok();
         let squared_error = |specimen: char| {
             let text = folder.read(&format!("{left_out}C-{specimen}.csv"));
-            let [strains, stresses] = ["engineering_strain", "engineering_stress"].map(|name| column(text.split_once('\n').unwrap().1, name));
-            let stresses: Vec<f64> = stresses.iter().zip(&strains).map(|(stress, strain)| stress * (1.0 + strain)).collect();
+            let [strains, stresses] =
+                ["engineering_strain", "engineering_stress"].map(|name| column(text.split_once('\n').unwrap().1, name));
+            let stresses: Vec<f64> =
+                stresses.iter().zip(&strains).map(|(stress, strain)| stress * (1.0 + strain)).collect();
             let strains: Vec<f64> = strains.iter().map(|strain| strain.ln_1p()).collect();
             let count = strains.iter().take_while(|&&strain| strain <= 0.02).count();
-            folder.write("path.csv", strains[..count].iter().fold("e11\n".to_owned(), |text, strain| format!("{text}{strain}\n")));
-            let result = folder.neumat(&format!("drive --model alloy.safetensors --path path.csv --temperature {left_out}")).ok();
+            folder.write(
+                "path.csv",
+                strains[..count].iter().fold("e11\n".to_owned(), |text, strain| format!("{text}{strain}\n")),
+            );
+            let result = folder
+                .neumat(&format!("drive --model alloy.safetensors --path path.csv --temperature {left_out}"))
+                .ok();
             // Each row weighs as much as its share of the strain.
             let weighted = |values: &[f64], unit: f64| -> Vec<f64> {
                 (1..count).map(|row| unit * values[row] * (strains[row] - strains[row - 1]).abs().sqrt()).collect()
@@ -84,5 +103,10 @@ fn without_the_flags_tests_that_differ_in_rate_or_temperature_are_named() {
         folder.write(&format!("{name}.csv"), format!("time_s,temperature_C,strain,stress\n{rows}"));
     }
     let warnings = folder.neumat("fit cool.csv warm.csv --out m.safetensors --json").json()["warnings"].to_string();
-    assert!(["cool.csv", "warm.csv", "--rate-dependent", "--temperature-dependent"].iter().all(|word| warnings.contains(word)), "{warnings}");
+    assert!(
+        ["cool.csv", "warm.csv", "--rate-dependent", "--temperature-dependent"]
+            .iter()
+            .all(|word| warnings.contains(word)),
+        "{warnings}"
+    );
 }

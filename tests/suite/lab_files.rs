@@ -53,7 +53,12 @@ fn each_whole_test_is_read_right() {
     for (call, kind, [modulus, proof_stress], [peak, strain], rows, cycles, cause) in cases {
         let Some(test) = one(call) else { return };
         assert!(test["kind"] == kind && test["cycles"] == cycles && (rows == 0 || test["rows"] == rows), "{test}");
-        for (key, right, share) in [("modulus", modulus, 0.04), ("proof_stress", proof_stress, 0.02), ("peak_stress", peak, 0.01), ("peak_strain", strain, 0.02)] {
+        for (key, right, share) in [
+            ("modulus", modulus, 0.04),
+            ("proof_stress", proof_stress, 0.02),
+            ("peak_stress", peak, 0.01),
+            ("peak_strain", strain, 0.02),
+        ] {
             assert!((number(&test, key) / right - 1.0).abs() <= share, "{key} in {test}");
         }
         assert_cause(&test, cause);
@@ -68,7 +73,9 @@ fn necking_is_cut_and_a_part_of_a_history_is_named() {
 
     let stabilised = one("05-stabilised-loop.csv").unwrap();
     assert_cause(&stabilised, "stabilised");
-    assert!(stabilised["kind"] == "stabilised-loop" && stabilised["proof_stress"].is_null() && stabilised["cycles"] == 1);
+    assert!(
+        stabilised["kind"] == "stabilised-loop" && stabilised["proof_stress"].is_null() && stabilised["cycles"] == 1
+    );
     assert_near(number(&stabilised, "modulus"), STEEL[0], 0.04);
 
     let gappy = one("06-some-cycles.csv").unwrap();
@@ -100,10 +107,16 @@ fn what_cannot_be_read_names_its_cause_whatever_the_units() {
 #[ignore = "fits"]
 fn a_part_of_a_history_is_not_fitted_as_a_whole_one() {
     let folder = Folder::new();
-    let Some(()) = ["05-stabilised-loop.csv", "06-some-cycles.csv", "10-flow-curve.csv", "13-no-header.txt"].iter().try_for_each(|name| folder.take(&format!("lab/{name}"))) else { return };
+    let Some(()) = ["05-stabilised-loop.csv", "06-some-cycles.csv", "10-flow-curve.csv", "13-no-header.txt"]
+        .iter()
+        .try_for_each(|name| folder.take(&format!("lab/{name}")))
+    else {
+        return;
+    };
     // All are of one steel. Taken for a virgin history, the loop would put the first cycles 10% too high.
     for tests in ["06-some-cycles.csv", "05-stabilised-loop.csv 10-flow-curve.csv --modulus 205000"] {
-        let report = folder.neumat(&format!("fit {tests} --holdout 13-no-header.txt --out m.safetensors --json")).json();
+        let report =
+            folder.neumat(&format!("fit {tests} --holdout 13-no-header.txt --out m.safetensors --json")).json();
         println!("{tests}: {}", report["held_out_error"]);
         assert!(number(&report["held_out_error"], "network") < 0.03);
         assert_near(number(&report, "proof_stress"), STEEL[1], 0.02);
@@ -115,7 +128,8 @@ fn a_coarse_and_noisy_record_gets_its_modulus_from_its_unloadings() {
     for name in ["A6", "B7", "C6"].iter().flat_map(|bar| (4..=9).map(move |history| format!("{bar}{history}.csv"))) {
         let folder = Folder::new();
         let Some(()) = folder.take(&format!("rebar/{name}")) else { return };
-        let modulus = folder.neumat(&format!("read {name} --engineering --json")).json()[0]["modulus"].as_f64().unwrap();
+        let modulus =
+            folder.neumat(&format!("read {name} --engineering --json")).json()[0]["modulus"].as_f64().unwrap();
         assert!((160e3..230e3).contains(&modulus), "{name}: {modulus}");
     }
 }

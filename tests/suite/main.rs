@@ -12,8 +12,8 @@ mod readers;
 mod schedule;
 
 mod calculix_elements;
-mod calculix_jobs;
 mod calculix_hot;
+mod calculix_jobs;
 mod calculix_versions;
 mod cli;
 mod common;

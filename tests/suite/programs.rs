@@ -80,7 +80,8 @@ fn the_library_raises_no_exception_keeps_the_mode_and_starts_no_thread() {
     let host = host();
     for isa in neumat::algebra::simd::Isa::available() {
         for model in ["dp1000", "dp1000-reference", "dp1000-b", "dp1000-plus", "terms", "hot"] {
-            run(host.command(host.path("program"), &format!("{model} 47 300 1 0 0 1 0")).env("NEUMAT_ISA", isa.name())).ok();
+            run(host.command(host.path("program"), &format!("{model} 47 300 1 0 0 1 0")).env("NEUMAT_ISA", isa.name()))
+                .ok();
         }
     }
     for model in ["dp1000", "dp1000-b", "hot"] {
@@ -184,5 +185,9 @@ fn a_host_that_loads_the_library_can_call_every_symbol() {
     assert_eq!(numbers("NATIVE "), numbers("umat_user_ "));
     let source = std::fs::read_to_string(root().join("tests/programs/exports.c")).unwrap();
     let exported = run(folder.command("nm", "-D --defined-only -j").arg(library("so"))).ok();
-    assert!(exported.lines().all(|symbol| source.contains(&format!("CALL({symbol})")) || source.contains(&format!("\"{symbol}\""))));
+    assert!(
+        exported
+            .lines()
+            .all(|symbol| source.contains(&format!("CALL({symbol})")) || source.contains(&format!("\"{symbol}\"")))
+    );
 }

@@ -230,7 +230,13 @@ fn hostile_steps_in_time_and_temperature_give_no_nan_and_allocate_nothing() {
         let (material, mut refused) = (random_extended(rng, [index % 2 == 1, index % 4 > 1]).0, 0);
         // A warning is printed once, and printing allocates under the test runner.
         Point::virgin(&material).after_in(&material, Engine::Simd, Conditions::new(1.0, 900.0), Strain::default());
-        let unknown = material.update(Options::default(), &Strain::default(), &mut Stress::default(), &mut [0.0; 47], &mut Stiffness::default());
+        let unknown = material.update(
+            Options::default(),
+            &Strain::default(),
+            &mut Stress::default(),
+            &mut [0.0; 47],
+            &mut Stiffness::default(),
+        );
         assert_eq!(unknown.is_ok(), index % 4 == 0);
         let (mut shape, mut stress, mut state) = (StressState::SOLID, Stress::default(), [0.0; 47]);
         let at_start = ALLOCATIONS.get();
@@ -251,7 +257,15 @@ fn hostile_steps_in_time_and_temperature_give_no_nan_and_allocate_nothing() {
                 _ => {}
             }
             let conditions = Conditions::new(duration, temperature);
-            match shape.advance(&material, Options::default(), &conditions, &mut increment, &mut stress, state, &mut tangent) {
+            match shape.advance(
+                &material,
+                Options::default(),
+                &conditions,
+                &mut increment,
+                &mut stress,
+                state,
+                &mut tangent,
+            ) {
                 Ok(energy) => {
                     let mut all = stress.0.iter().chain(&*state).chain(tangent.0.as_flattened()).chain([&energy]);
                     assert!(all.all(|value| value.is_finite()), "material {index}, call {call}");

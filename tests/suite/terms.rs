@@ -12,7 +12,8 @@ const STAGNANT: usize = 42;
 
 fn bar(material: Material, strains: &[f64]) -> Vec<f64> {
     let targets = strains.iter().map(|&strain| [strain, 0.0, 0.0, 0.0, 0.0, 0.0]).collect();
-    let records = Driver::from(material).run(&Path { is_stress: [false, true, true, true, true, true], targets }).unwrap();
+    let records =
+        Driver::from(material).run(&Path { is_stress: [false, true, true, true, true, true], targets }).unwrap();
     records.iter().map(|record| record.stress.0[0]).collect()
 }
 
@@ -31,15 +32,21 @@ fn any_weights_and_terms_obey_the_physics() {
             let (p, plastic) = (next.state[0], Strain::read(&next.state[state::PLASTIC_STRAIN..]));
             let fallen = 1.0 - value("falling_modulus", "drop") * p / (p + 1.0 / value("falling_modulus", "rate"));
             strain = strain + increment;
-            assert!(distance(&(material.elasticity().stress(strain - plastic) * fallen).0, &next.stress.0) < 1e-8 * YIELD);
+            assert!(
+                distance(&(material.elasticity().stress(strain - plastic) * fallen).0, &next.stress.0) < 1e-8 * YIELD
+            );
             assert!(plastic.trace().abs() < 1e-12 && next.dissipation >= 0.0 && p >= point.state[0]);
 
             let pressure = 3.0 * next.stress.mean() / fallen;
             let squeeze = value("asymmetry", "beta") * pressure / (pressure / value("asymmetry", "reach")).hypot(1.0);
             let size = (next.stress - Stress::read(&next.state[state::BACK_STRESS..])).deviator().norm();
-            let overstress = (next.overstress(&material, next.stress) - next.state[STAGNANT] + squeeze).min(size - 0.05 * YIELD);
+            let overstress =
+                (next.overstress(&material, next.stress) - next.state[STAGNANT] + squeeze).min(size - 0.05 * YIELD);
             plastic_steps += usize::from(p > point.state[0]);
-            assert!(overstress < 1e-8 * YIELD && (p == point.state[0] || overstress > -1e-8 * YIELD), "network {index}: {overstress}");
+            assert!(
+                overstress < 1e-8 * YIELD && (p == point.state[0] || overstress > -1e-8 * YIELD),
+                "network {index}: {overstress}"
+            );
             point = next;
         }
         assert!((30..200).contains(&plastic_steps), "{plastic_steps} plastic steps");
@@ -79,7 +86,12 @@ fn far_beyond_its_data_a_network_is_its_law() {
     let drawn = || random_network(&mut random(22, "fade", 0));
     let (material, fade) = (drawn(), json!({ "fade": { "memory": 1e-4, "accumulated": 1e-4 } }));
     let Law::Hardening(network) = material.law() else { unreachable!() };
-    let law = Parameters { hidden_weight: Vec::new(), hidden_bias: Vec::new(), output_weight: Vec::new(), ..network.parameters().clone() };
+    let law = Parameters {
+        hidden_weight: Vec::new(),
+        hidden_bias: Vec::new(),
+        output_weight: Vec::new(),
+        ..network.parameters().clone()
+    };
     let law = HardeningNetwork::material(*material.elasticity(), YIELD, law, *network.settings()).unwrap();
     let strains = [0.03, 0.06, -0.06, 0.06];
     let [law, faded, network] = [law, with_terms(drawn(), &fade), drawn()].map(|material| bar(material, &strains));

@@ -55,7 +55,8 @@ fn the_train_program_is_repeatable_and_accurate_with_no_argument() {
 #[test]
 fn a_network_that_no_substep_can_follow_is_an_error() {
     let law = [2e5_f64.ln(), 300_f64.ln(), 11.0, 10.0, 9.0, 8.0, 4.0, 3.5, 3.0, 2.0, 3.0, 2.0, 0.3, 0.3];
-    let (space, smooth) = Space::constants(0.3, 1e-3).network(&law, Inputs::default(), 8, 0.02, &mut random(21, "steep", 0));
+    let (space, smooth) =
+        Space::constants(0.3, 1e-3).network(&law, Inputs::default(), 8, 0.02, &mut random(21, "steep", 0));
     assert!(with_longest_steps(&space, &smooth, 0.02).is_ok());
     // Neurons that switch at once, and change each rate a thousandfold.
     let neurons = smooth[index::NEURONS..].iter().map(|weight| if *weight == 0.0 { 30.0 } else { 1e4 * weight });

@@ -119,13 +119,9 @@ impl Isa {
     #[inline(always)]
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self.0 {
-            #[cfg(quick)]
-            Set::Portable | Set::Avx512 => unreachable!(),
-            #[cfg(not(quick))]
             Set::Portable => lanes::Portable::run(kernel),
             #[cfg(target_arch = "x86_64")]
             Set::Avx2 => lanes::Avx2::run(kernel),
-            #[cfg(not(quick))]
             #[cfg(target_arch = "x86_64")]
             Set::Avx512 => lanes::Avx512::run(kernel),
             #[cfg(target_arch = "aarch64")]

@@ -102,7 +102,8 @@ impl Call {
             *stress = start;
             // A negative zero tells an elastic point from one whose state has been lost.
             if is_untouched && (increment != Strain::default() || initial != Stress::default()) {
-                Stress(initial.0.map(|value| if value == 0.0 { -0.0 } else { value })).write(&mut state[state::INITIAL_STRESS..]);
+                Stress(initial.0.map(|value| if value == 0.0 { -0.0 } else { value }))
+                    .write(&mut state[state::INITIAL_STRESS..]);
             }
         }))
     }

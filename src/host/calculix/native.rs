@@ -10,7 +10,8 @@ use std::ffi::c_char;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 const STRESS_ONLY: i32 = 3;
-const NO_TEMPERATURE: &str = "the model depends on temperature, and the job has none. Add *INITIAL CONDITIONS, TYPE=TEMPERATURE";
+const NO_TEMPERATURE: &str =
+    "the model depends on temperature, and the job has none. Add *INITIAL CONDITIONS, TYPE=TEMPERATURE";
 
 /// CalculiX's native user material, for the name `@NEUMAT_NATIVE@<model>`.
 ///

@@ -20,7 +20,8 @@ pub(crate) fn version_in(program: &[u8]) -> Option<[u32; 2]> {
 }
 
 fn version() -> Option<[u32; 2]> {
-    static VERSION: Lazy<Option<[u32; 2]>> = Lazy::new(|| version_in(&std::fs::read(std::env::current_exe().ok()?).ok()?));
+    static VERSION: Lazy<Option<[u32; 2]>> =
+        Lazy::new(|| version_in(&std::fs::read(std::env::current_exe().ok()?).ok()?));
     *VERSION
 }
 
@@ -31,14 +32,18 @@ pub(super) fn scales_stress() -> bool {
 /// Whether a deck, or a file that it includes, has a keyword line with these beginnings.
 fn has_card(file: &Path, keyword: &str, parameter: &str, depth: usize) -> bool {
     let Ok(file) = std::fs::File::open(file) else { return false };
-    BufReader::new(file).split(b'\n').map_while(Result::ok).filter(|line| line.trim_ascii_start().starts_with(b"*")).any(|line| {
-        let line: String = String::from_utf8_lossy(&line).split_whitespace().collect();
-        let upper = line.to_ascii_uppercase();
-        match upper.find("INPUT=").filter(|_| upper.starts_with("*INCLUDE") && depth < DEEPEST) {
-            Some(at) => has_card(Path::new(line[at + 6..].trim_matches('"')), keyword, parameter, depth + 1),
-            None => upper.starts_with(keyword) && upper.contains(parameter),
-        }
-    })
+    BufReader::new(file)
+        .split(b'\n')
+        .map_while(Result::ok)
+        .filter(|line| line.trim_ascii_start().starts_with(b"*"))
+        .any(|line| {
+            let line: String = String::from_utf8_lossy(&line).split_whitespace().collect();
+            let upper = line.to_ascii_uppercase();
+            match upper.find("INPUT=").filter(|_| upper.starts_with("*INCLUDE") && depth < DEEPEST) {
+                Some(at) => has_card(Path::new(line[at + 6..].trim_matches('"')), keyword, parameter, depth + 1),
+                None => upper.starts_with(keyword) && upper.contains(parameter),
+            }
+        })
 }
 
 /// Whether the stress that comes in under this material name is meaningless. That loses an initial stress, so a job

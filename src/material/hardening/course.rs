@@ -43,11 +43,18 @@ pub(crate) struct Heating<'a, W, At> {
 impl<W: Real, At: Fn(f64) -> Coefficients<W>> Heating<'_, W, At> {
     /// The point after the motion, taken in equal pieces, each with the constants at its end.
     #[inline(always)]
-    pub fn advance<S: Number<W>, const N: usize, const FORM: u8>(&self, mut site: Site<S, N>, motion: &Motion<S, N>) -> Option<Site<S, N>> {
+    pub fn advance<S: Number<W>, const N: usize, const FORM: u8>(
+        &self,
+        mut site: Site<S, N>,
+        motion: &Motion<S, N>,
+    ) -> Option<Site<S, N>> {
         let (weights, wants_energy, [from, to]) = (self.weights, self.wants_energy, self.temperatures);
         let pieces = ((to - from).abs() * self.stride.inverse()).ceil().at_least(1.0);
         let (share, mut old) = (pieces.inverse(), (self.at)(from));
-        let volume = inlined(#[inline(always)] |done: f64| (motion.volume[1] - motion.volume[0]).mul_add(S::from(done), motion.volume[0]));
+        let volume = inlined(
+            #[inline(always)]
+            |done: f64| (motion.volume[1] - motion.volume[0]).mul_add(S::from(done), motion.volume[0]),
+        );
         for piece in 1..=pieces as usize {
             let done = piece as f64 * share;
             let k = (self.at)(to - (1.0 - done) * (to - from));
@@ -58,11 +65,14 @@ impl<W: Real, At: Fn(f64) -> Coefficients<W>> Heating<'_, W, At> {
                 duration: S::from(motion.duration * share),
             };
             (site, load) = (site.map(S::carried::<N>), load.map(S::carried::<N>));
-            S::outlined(#[inline(always)] || {
-                (site, load) = (site.map(S::reloaded::<N>), load.map(S::reloaded::<N>));
-                now.heat(&old, &mut site, &mut load);
-                (site, load) = (site.map(S::carried::<N>), load.map(S::carried::<N>));
-            });
+            S::outlined(
+                #[inline(always)]
+                || {
+                    (site, load) = (site.map(S::reloaded::<N>), load.map(S::reloaded::<N>));
+                    now.heat(&old, &mut site, &mut load);
+                    (site, load) = (site.map(S::carried::<N>), load.map(S::carried::<N>));
+                },
+            );
             (site, load) = (site.map(S::reloaded::<N>), load.map(S::reloaded::<N>));
             site = now.advance(site, load)?;
             old = k;

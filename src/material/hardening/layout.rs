@@ -22,7 +22,8 @@ impl HardeningNetwork {
             return state::with_back_stresses(BACK_STRESSES);
         }
         let names = ["radius R3 in MPa", "temperature in K", "viscous dissipation in MPa"];
-        let own = (STAGNANT..).zip(names).map(|(offset, name)| Variable { name: name.into(), offset, kind: Kind::Scalar });
+        let own =
+            (STAGNANT..).zip(names).map(|(offset, name)| Variable { name: name.into(), offset, kind: Kind::Scalar });
         let count = if self.blueprint.terms.viscosity.is_some() || self.curves.is_some() { 3 } else { 1 };
         state::with_back_stresses(BACK_STRESSES - 1).into_iter().chain(own.take(count)).collect()
     }
@@ -51,12 +52,16 @@ impl<S: Real, const N: usize> Site<S, N> {
     #[inline(always)]
     pub(super) fn load<const FORM: u8>(stress: Deviator<S, N>, state: &[S], unit: f64) -> Self {
         let state = &state[..if FORM == form::PLAIN { STATE_SIZE } else { STAGNANT + 1 }];
-        let tensor = inlined(#[inline(always)] |first: usize| Deviator(each!(k < N => state[first + k])));
+        let tensor = inlined(
+            #[inline(always)]
+            |first: usize| Deviator(each!(k < N => state[first + k])),
+        );
         let [a, b, c] = each!(i < 3 => tensor(state::BACK_STRESSES + 5 * i));
         let last = if FORM == form::PLAIN {
             tensor(STAGNANT)
         } else {
-            narrow(Stress(each!(i < 6 => state[state::BACK_STRESS + i])).deviator()) * S::from(unit.inverse()) - (a + b + c)
+            narrow(Stress(each!(i < 6 => state[state::BACK_STRESS + i])).deviator()) * S::from(unit.inverse())
+                - (a + b + c)
         };
         let point = Point {
             stress,
@@ -71,7 +76,13 @@ impl<S: Real, const N: usize> Site<S, N> {
 
     /// Writes the point, which has flowed by `plastic_increment`.
     #[inline(always)]
-    pub(super) fn store<const FORM: u8>(&self, plastic_increment: Deviator<S, N>, has_memory: bool, unit: f64, state: &mut [S]) {
+    pub(super) fn store<const FORM: u8>(
+        &self,
+        plastic_increment: Deviator<S, N>,
+        has_memory: bool,
+        unit: f64,
+        state: &mut [S],
+    ) {
         let point = &self.point;
         if FORM == form::VISCOUS {
             state[VISCOUS_ENERGY] = state[VISCOUS_ENERGY] + self.viscous;
@@ -87,6 +98,11 @@ impl<S: Real, const N: usize> Site<S, N> {
             state[state::MEMORY_RADIUS] = point.memory.radius;
             state[state::MEMORY_OFFSET..][..N].copy_from_slice(&point.memory.offset.0);
         }
-        state::record_flow(state, point.accumulated, widen(plastic_increment), widen(point.back_stress()) * S::from(unit));
+        state::record_flow(
+            state,
+            point.accumulated,
+            widen(plastic_increment),
+            widen(point.back_stress()) * S::from(unit),
+        );
     }
 }

@@ -34,11 +34,11 @@ pub(crate) use blueprint::{Blueprint, form};
 pub(crate) use layout::VISCOUS_ENERGY;
 pub use network::{BLOCK, INPUTS, OUTPUTS, Settings, Weights, input};
 pub use point::Point;
+pub(crate) use point::Site;
 pub(super) use simd::InForm;
 pub(crate) use tile::Tile;
 #[cfg(feature = "tools")]
 pub(crate) use {blueprint::Coefficients, course::Heating, course::Motion, equations::Equations};
-pub(crate) use point::Site;
 
 use super::{Elasticity, Law, Material, state};
 use crate::algebra::{Deviator, Real, sum};

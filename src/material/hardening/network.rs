@@ -292,7 +292,13 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
             let opposed = S::from(0.0) - sum!(i < BACK_STRESSES => x.along[i]);
             let share = brake.max(one - radius / opposed.max(radius));
             let moduli = each!(i < BACK_STRESSES => free.moduli[i] * share);
-            rates = Rates { moduli, ..free.map(#[inline(always)] |rate| rate * brake) };
+            rates = Rates {
+                moduli,
+                ..free.map(
+                    #[inline(always)]
+                    |rate| rate * brake,
+                )
+            };
         }
         rates.map(S::merged)
     }

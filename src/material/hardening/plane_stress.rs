@@ -28,8 +28,14 @@ impl<L: Lanes> End<L, 3> {
     /// Moved on by a share of the way that it has come from `last`.
     #[inline(always)]
     fn extended(&self, last: &Self, share: f64) -> Self {
-        let lanes = inlined(#[inline(always)] |now: L, last: L| (now - last).mul_add(share.into(), now));
-        let number = inlined(#[inline(always)] |now: f64, last: f64| now + share * (now - last));
+        let lanes = inlined(
+            #[inline(always)]
+            |now: L, last: L| (now - last).mul_add(share.into(), now),
+        );
+        let number = inlined(
+            #[inline(always)]
+            |now: f64, last: f64| now + share * (now - last),
+        );
         Self {
             site: self.site.zip(&last.site, number),
             mean: number(self.mean, last.mean),
@@ -42,18 +48,28 @@ impl<L: Lanes> End<L, 3> {
 impl<const FORM: u8> InForm<'_, FORM> {
     /// A plastic step, whose thickness strain is the elastic one so far. Returns what must be added to that.
     #[inline(always)]
-    pub(in crate::material) fn flow_in_plane<L: Lanes>(&self, step: Step, state: &mut [f64]) -> Option<(Response<L>, f64)> {
-        let (visit, start) = (Visit::<FORM>::timeless(self.0), Site::load::<FORM>(narrow(step.stress), state, step.unit));
+    pub(in crate::material) fn flow_in_plane<L: Lanes>(
+        &self,
+        step: Step,
+        state: &mut [f64],
+    ) -> Option<(Response<L>, f64)> {
+        let (visit, start) =
+            (Visit::<FORM>::timeless(self.0), Site::load::<FORM>(narrow(step.stress), state, step.unit));
         let (given, across) = (narrow(step.increment), narrow(THICKNESS.deviator()));
         let tolerance = TOLERANCE * self.0.blueprint.yield_stress;
         let (mut added, mut last) = (visit.first_thinning(&start, given, across), None::<(End<L, 3>, f64, f64)>);
         for _ in 0..MOST_ITERATIONS {
-            let mut end = L::outline(#[inline(always)] || visit.differentiate::<L, 3>(&start, step.mean, given.plus(added, across), step.volume + added))?;
+            let mut end = L::outline(
+                #[inline(always)]
+                || visit.differentiate::<L, 3>(&start, step.mean, given.plus(added, across), step.volume + added),
+            )?;
             let miss = thickness_stress(end.site.point.stress, end.mean);
             // The line through two plastic iterates errs by the share of it that is added, times the last one's bend.
             let line = last.as_ref().filter(|(last, _, last_miss)| {
                 let is_close = miss * miss <= 0.5 * tolerance * last_miss.abs() && miss.abs() < 0.01 * last_miss.abs();
-                is_close && end.site.point.dissipated > 0.5 * last.site.point.dissipated && last.site.point.dissipated > 0.0
+                is_close
+                    && end.site.point.dissipated > 0.5 * last.site.point.dissipated
+                    && last.site.point.dissipated > 0.0
             });
             if let Some((last, last_added, last_miss)) = line {
                 let share = miss * (last_miss - miss).inverse();
@@ -83,7 +99,8 @@ impl<const FORM: u8> Visit<'_, FORM> {
         let (x, bias) = (point.invariants(normal), &equations.k.bias);
         let modulus = sum!(i < 4 => equations.k.moduli[i] - bias[i] * bias[i] * x.along[i]).at_least(0.0);
         // Unknowns: the strain t and Δp. Equations: σ33 = 0 and the yield condition.
-        let (coupling, stiffness) = (three_g * normal.dot(across), equations.k.bulk * fallen + three_g * across.squared());
+        let (coupling, stiffness) =
+            (three_g * normal.dot(across), equations.k.bulk * fallen + three_g * across.squared());
         coupling * (size - radius).at_least(0.0) * (stiffness * (three_g + modulus) - coupling * coupling).inverse()
     }
 }

@@ -114,7 +114,11 @@ impl<S: Real, const N: usize> Site<S, N> {
     /// With each number converted.
     #[inline(always)]
     pub(super) fn map<T: Real>(&self, convert: impl Fn(S) -> T) -> Site<T, N> {
-        self.zip(self, #[inline(always)] |number, _| convert(number))
+        self.zip(
+            self,
+            #[inline(always)]
+            |number, _| convert(number),
+        )
     }
 
     /// With each number combined with the same one of another point.

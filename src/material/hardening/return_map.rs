@@ -112,7 +112,13 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
 
     /// Step 2: with the rates frozen, each variable relaxes exponentially.
     #[inline(always)]
-    fn relax<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, rates: &Rates<S>, dp: S, pushed: S) -> Relaxed<S> {
+    fn relax<S: Number<W>, const N: usize>(
+        &self,
+        step: &Substep<S, N>,
+        rates: &Rates<S>,
+        dp: S,
+        pushed: S,
+    ) -> Relaxed<S> {
         let (x, stagnant) = (step.x, step.start.site.stagnant);
         let recall = each!(i < BACK_STRESSES => rates.gamma[i] * dp);
         let recovery = self.recovery(step);
@@ -128,7 +134,9 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         let growth = rates.growth(x);
         let radii = each!(j < RADII => length[BACK_STRESSES + j].mul_add(growth[BACK_STRESSES + j], x.radii[j]));
         let stagnant = match Self::IS_EXTENDED {
-            true => (S::from(1.0) - curves[VARIABLES - 1].left).mul_add(S::weight(self.k.stagnation_q) - stagnant, stagnant),
+            true => {
+                (S::from(1.0) - curves[VARIABLES - 1].left).mul_add(S::weight(self.k.stagnation_q) - stagnant, stagnant)
+            }
             false => stagnant,
         };
         Relaxed {
@@ -192,9 +200,19 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
 
     /// Steps 2 to 4.
     #[inline(always)]
-    pub(super) fn pass<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, rates: &Rates<S>, assumed: Flow<S>, source: Source) -> Pass<S, N> {
+    pub(super) fn pass<S: Number<W>, const N: usize>(
+        &self,
+        step: &Substep<S, N>,
+        rates: &Rates<S>,
+        assumed: Flow<S>,
+        source: Source,
+    ) -> Pass<S, N> {
         let (start, dp) = (step.start, assumed.dp.as_source(source));
-        let mut pushed = if self.has_memory() { start.site.point.memory.reach(start.normal, dp) } else { S::from(0.0).varying_with(dp) };
+        let mut pushed = if self.has_memory() {
+            start.site.point.memory.reach(start.normal, dp)
+        } else {
+            S::from(0.0).varying_with(dp)
+        };
         if !Self::IS_EXTENDED {
             pushed = pushed.merged();
         }
@@ -220,14 +238,28 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
 
     /// The flow, if `Φ` falls from `trial` by `resistance` for each unit of `Δp`. `guess` is the overstress so far.
     #[inline(always)]
-    fn flow<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, trial: S, resistance: S, guess: Option<S>) -> Flow<S> {
-        let relief = if Self::IS_VISCOUS { self.viscous_relief(step, trial, resistance, guess).merged() } else { trial.at_least(0.0) };
+    fn flow<S: Number<W>, const N: usize>(
+        &self,
+        step: &Substep<S, N>,
+        trial: S,
+        resistance: S,
+        guess: Option<S>,
+    ) -> Flow<S> {
+        let relief = if Self::IS_VISCOUS {
+            self.viscous_relief(step, trial, resistance, guess).merged()
+        } else {
+            trial.at_least(0.0)
+        };
         Flow { dp: relief / resistance, overstress: trial - relief }
     }
 
     /// What the network will be asked at the end of the substep, by a pass with the rates at its start.
     #[inline(always)]
-    pub(super) fn foresee<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, pass: &Pass<S, N>) -> Invariants<S> {
+    pub(super) fn foresee<S: Number<W>, const N: usize>(
+        &self,
+        step: &Substep<S, N>,
+        pass: &Pass<S, N>,
+    ) -> Invariants<S> {
         let (Substep { start, x, .. }, Pass { relaxed, direction, .. }) = (step, pass);
         let (growth, miss) = (start.rates.growth(x), pass.flow.dp - pass.assumed);
         let further = each!(k < 6 => miss * (relaxed.left[k] * growth[k]));
@@ -251,15 +283,27 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
 
     /// The plastic strain that an end stress implies, less the one that was assumed. Step 4 has made it small.
     #[inline(always)]
-    fn missed_flow<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, stress: Deviator<S, N>, assumed: Deviator<S, N>, dp: S) -> Deviator<S, N> {
+    fn missed_flow<S: Number<W>, const N: usize>(
+        &self,
+        step: &Substep<S, N>,
+        stress: Deviator<S, N>,
+        assumed: Deviator<S, N>,
+        dp: S,
+    ) -> Deviator<S, N> {
         let (start, compliance) = (&step.start.site.point, S::weight(self.k.three_g).inverse());
-        let [before, after] = [self.stiffness(start.accumulated).0.inverse(), self.stiffness(start.accumulated + dp).0.inverse()];
+        let [before, after] =
+            [self.stiffness(start.accumulated).0.inverse(), self.stiffness(start.accumulated + dp).0.inverse()];
         (step.push.plus(before, start.stress) - stress * after) * compliance - assumed
     }
 
     /// The point at the end of the substep, whose stress is on the yield surface by construction.
     #[inline(always)]
-    pub(super) fn conclude<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, rates: &Rates<S>, pass: &Pass<S, N>) -> Start<S, N> {
+    pub(super) fn conclude<S: Number<W>, const N: usize>(
+        &self,
+        step: &Substep<S, N>,
+        rates: &Rates<S>,
+        pass: &Pass<S, N>,
+    ) -> Start<S, N> {
         let (start, Direction { theta, normal, .. }, flow) = (step.start, pass.direction, pass.flow);
         let flow = Flow { dp: flow.dp.as_source(Source::Corrected), ..flow };
         let (point, one) = (&start.site.point, S::from(1.0));
@@ -270,7 +314,10 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
             (point.memory, S::from(0.0))
         };
         let pushed = if Self::IS_EXTENDED { pushed } else { S::from(0.0) };
-        let memory = Memory { radius: memory.radius.varying_with(flow.dp).merged(), offset: Deviator(each!(k < N => memory.offset.0[k].varying_with(flow.dp).merged())) };
+        let memory = Memory {
+            radius: memory.radius.varying_with(flow.dp).merged(),
+            offset: Deviator(each!(k < N => memory.offset.0[k].varying_with(flow.dp).merged())),
+        };
         let relaxed = self.relax(step, rates, flow.dp, pushed);
         let old = relaxed.along_old(theta);
         let kept = each!(i < BACK_STRESSES => one - relaxed.loss[i]);
@@ -288,9 +335,16 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         let room = each!(i < BACK_STRESSES => taken[i] * (rates.gamma[i] + S::from(1e-6)));
         let ratio = sum!(i < BACK_STRESSES => taken[i]) / sum!(i < BACK_STRESSES => room[i]).at_least(TINY);
         let back = each!(i < BACK_STRESSES => back[i].plus(taken[i] - room[i] * ratio, missed));
-        let along = if Self::IS_EXTENDED { S::from(0.0) } else { missed.dot(normal).min(flow.dp).max(S::from(0.0) - flow.dp) };
+        let along =
+            if Self::IS_EXTENDED { S::from(0.0) } else { missed.dot(normal).min(flow.dp).max(S::from(0.0) - flow.dp) };
         let (radii, accumulated) = (relaxed.radii, point.accumulated + (flow.dp + along));
         let point = Point { stress, back, radii, accumulated, memory, dissipated };
-        Start { site: Site { point, stagnant: relaxed.stagnant, viscous }, normal, size, radius: relaxed.radius, rates: *rates }
+        Start {
+            site: Site { point, stagnant: relaxed.stagnant, viscous },
+            normal,
+            size,
+            radius: relaxed.radius,
+            rates: *rates,
+        }
     }
 }

@@ -8,7 +8,7 @@ use super::point::Site;
 use super::stepping::{Extent, ON_SURFACE, Progress, Tried};
 use super::visit::{End, Visit};
 use crate::algebra::simd::Lanes;
-use crate::algebra::{Deviator, Chained, Real, each, inlined};
+use crate::algebra::{Chained, Deviator, Real, each, inlined};
 use crate::material::Material;
 use crate::material::update::{Flow, Response, Step, increment_slope, volume_slope};
 
@@ -18,11 +18,16 @@ pub(in crate::material) struct InForm<'a, const FORM: u8>(pub &'a HardeningNetwo
 impl<const FORM: u8> Flow for InForm<'_, FORM> {
     #[inline(always)]
     fn flow<L: Lanes>(&self, _: &Material, step: Step, state: &mut [f64]) -> Option<Response<L>> {
-        self.0.visit::<FORM, _>(step.conditions, state, #[inline(always)] |visit, state| {
-            let start = Site::load::<FORM>(step.stress, state, step.unit);
-            let end = visit.differentiate::<L, 5>(&start, step.mean, step.increment, step.volume)?;
-            visit.accept(&start, step.increment, &end, &step, state)
-        })
+        self.0.visit::<FORM, _>(
+            step.conditions,
+            state,
+            #[inline(always)]
+            |visit, state| {
+                let start = Site::load::<FORM>(step.stress, state, step.unit);
+                let end = visit.differentiate::<L, 5>(&start, step.mean, step.increment, step.volume)?;
+                visit.accept(&start, step.increment, &end, &step, state)
+            },
+        )
     }
 }
 
@@ -31,7 +36,10 @@ impl<const FORM: u8> Visit<'_, FORM> {
     fn end<L: Lanes, const N: usize>(&self, site: &Site<Chained<L>, N>, motion: &Motion<Chained<L>, N>) -> End<L, N> {
         let mean = self.mean(site, motion);
         End {
-            site: site.map(#[inline(always)] |number| number.value),
+            site: site.map(
+                #[inline(always)]
+                |number| number.value,
+            ),
             mean: mean.value,
             slope: Deviator(each!(k < N => site.point.stress.0[k].carried::<N>().slope())),
             mean_slope: mean.carried::<N>().slope(),
@@ -40,22 +48,41 @@ impl<const FORM: u8> Visit<'_, FORM> {
 
     /// The end of a step, with its derivatives by the six strain components.
     #[inline(always)]
-    pub(super) fn differentiate<L: Lanes, const N: usize>(&self, start: &Site<f64, N>, mean: f64, increment: Deviator<f64, N>, volume: f64) -> Option<End<L, N>> {
+    pub(super) fn differentiate<L: Lanes, const N: usize>(
+        &self,
+        start: &Site<f64, N>,
+        mean: f64,
+        increment: Deviator<f64, N>,
+        volume: f64,
+    ) -> Option<End<L, N>> {
         let (equations, slope) = (self.equations(), increment_slope::<L>());
-        let motion = inlined(#[inline(always)] || {
-            let increment = Deviator(each!(k < N => Chained::variable(increment.0[k], slope.0[k])));
-            self.motion(Chained::from(mean), Chained::from(start.point.accumulated), increment, Chained::variable(volume, volume_slope::<L>()))
-        });
+        let motion = inlined(
+            #[inline(always)]
+            || {
+                let increment = Deviator(each!(k < N => Chained::variable(increment.0[k], slope.0[k])));
+                self.motion(
+                    Chained::from(mean),
+                    Chained::from(start.point.accumulated),
+                    increment,
+                    Chained::variable(volume, volume_slope::<L>()),
+                )
+            },
+        );
         let (point, load) = (&start.point, equations.load(&motion()));
-        let (relative, radius) = (point.relative(), equations.radius(point.radii, start.stagnant, load.squeeze[0].value));
+        let (relative, radius) =
+            (point.relative(), equations.radius(point.radii, start.stagnant, load.squeeze[0].value));
         let shrinking = radius * (load.squeeze[1].value - load.squeeze[0].value);
         let flows_at_once = FORM == form::VISCOUS
             || ((relative.squared() - radius * radius).abs() <= ON_SURFACE * radius * radius
-                && relative.dot(increment) * equations.k.three_g * equations.stiffness(point.accumulated).0 + shrinking >= 0.0);
+                && relative.dot(increment) * equations.k.three_g * equations.stiffness(point.accumulated).0
+                    + shrinking
+                    >= 0.0);
         if flows_at_once && !self.changes_temperature() {
             // The common case. Its start does not depend on the increment, so most derivatives are known zeros.
-            let (size, inverse) = if FORM == form::VISCOUS { relative.norm_and_inverse() } else { (radius, radius.inverse()) };
-            let first = equations.start(start.map(Chained::from), (relative * inverse).lift(), size.into(), radius.into());
+            let (size, inverse) =
+                if FORM == form::VISCOUS { relative.norm_and_inverse() } else { (radius, radius.inverse()) };
+            let first =
+                equations.start(start.map(Chained::from), (relative * inverse).lift(), size.into(), radius.into());
             let first = Progress::new(first, Chained::from(1.0));
             if FORM == form::PLAIN && increment.squared() <= equations.settings().shortest_split().powi(2) {
                 if let Tried::Taken(end) = equations.substep(&first, &load, Extent::Short) {
@@ -65,9 +92,12 @@ impl<const FORM: u8> Visit<'_, FORM> {
                 return Some(self.end(&end.start.site, &motion()));
             }
         }
-        L::outline(#[inline(always)] || {
-            let end = self.advance(start.map(Chained::from), &motion())?.map(Chained::reloaded::<N>);
-            Some(self.end(&end, &motion()))
-        })
+        L::outline(
+            #[inline(always)]
+            || {
+                let end = self.advance(start.map(Chained::from), &motion())?.map(Chained::reloaded::<N>);
+                Some(self.end(&end, &motion()))
+            },
+        )
     }
 }

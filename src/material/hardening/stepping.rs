@@ -123,14 +123,33 @@ fn elastic_share<S: Real, const N: usize>(relative: Deviator<S, N>, push: Deviat
 impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
     /// The point after a step, or `None` if that takes too many substeps.
     #[inline(always)]
-    pub fn advance<S: Number<W>, const N: usize>(&self, mut site: Site<S, N>, mut load: Load<S, N>) -> Option<Site<S, N>> {
+    pub fn advance<S: Number<W>, const N: usize>(
+        &self,
+        mut site: Site<S, N>,
+        mut load: Load<S, N>,
+    ) -> Option<Site<S, N>> {
         let mut progress = None;
         (site, load) = (site.map(S::carried::<N>), load.map(S::carried::<N>));
-        S::outlined(#[inline(always)] || {
-            let (mut next, mut rest) = (site.map(S::reloaded::<N>), load.map(S::reloaded::<N>));
-            progress = self.approach(&mut next, &mut rest).map(#[inline(always)] |progress| progress.map(S::carried::<N>));
-            (site, load) = (next.map(#[inline(always)] |number| number.merged().carried::<N>()), rest.map(#[inline(always)] |number| number.merged().carried::<N>()));
-        });
+        S::outlined(
+            #[inline(always)]
+            || {
+                let (mut next, mut rest) = (site.map(S::reloaded::<N>), load.map(S::reloaded::<N>));
+                progress = self.approach(&mut next, &mut rest).map(
+                    #[inline(always)]
+                    |progress| progress.map(S::carried::<N>),
+                );
+                (site, load) = (
+                    next.map(
+                        #[inline(always)]
+                        |number| number.merged().carried::<N>(),
+                    ),
+                    rest.map(
+                        #[inline(always)]
+                        |number| number.merged().carried::<N>(),
+                    ),
+                );
+            },
+        );
         match &mut progress {
             Some(progress) => self.flow_on(progress, &load).then_some(progress.start.site.map(S::reloaded::<N>)),
             None => Some(site.map(S::reloaded::<N>)),
@@ -139,7 +158,11 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
 
     /// Takes the elastic part of a step, and returns where flow starts if it does.
     #[inline(always)]
-    fn approach<S: Number<W>, const N: usize>(&self, site: &mut Site<S, N>, load: &mut Load<S, N>) -> Option<Progress<S, N>> {
+    fn approach<S: Number<W>, const N: usize>(
+        &self,
+        site: &mut Site<S, N>,
+        load: &mut Load<S, N>,
+    ) -> Option<Progress<S, N>> {
         let (zero, one) = (S::from(0.0), S::from(1.0));
         let (mut relative, mut left) = (site.point.relative(), one);
         if !Self::IS_VISCOUS {
@@ -151,8 +174,12 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
                 (site.point.stress, relative) = (site.point.stress - excess, relative - excess);
                 load.increment = load.increment.plus(three_g.inverse(), excess);
             }
-            let merged = inlined(#[inline(always)] |tensor: Deviator<S, N>| Deviator(each!(k < N => tensor.0[k].merged())));
-            (site.point.stress, relative, load.increment) = (merged(site.point.stress), merged(relative), merged(load.increment));
+            let merged = inlined(
+                #[inline(always)]
+                |tensor: Deviator<S, N>| Deviator(each!(k < N => tensor.0[k].merged())),
+            );
+            (site.point.stress, relative, load.increment) =
+                (merged(site.point.stress), merged(relative), merged(load.increment));
             let push = load.increment * three_g;
             let elastic = elastic_share(relative, push, radius, if Self::IS_EXTENDED { last - radius } else { zero });
             (site.point.stress, relative) = (site.point.stress.plus(elastic, push), relative.plus(elastic, push));
@@ -167,7 +194,13 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
     }
 
     #[inline(always)]
-    pub(super) fn start<S: Number<W>, const N: usize>(&self, site: Site<S, N>, normal: Deviator<S, N>, size: S, radius: S) -> Start<S, N> {
+    pub(super) fn start<S: Number<W>, const N: usize>(
+        &self,
+        site: Site<S, N>,
+        normal: Deviator<S, N>,
+        size: S,
+        radius: S,
+    ) -> Start<S, N> {
         Start { site, normal, size, radius, rates: self.rates(&site.point.invariants(normal), radius) }
     }
 
@@ -176,20 +209,33 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
     /// A substep is a function of its own and has no loop: the optimiser takes minutes over a loop of that size.
     #[inline(always)]
     fn flow_on<S: Number<W>, const N: usize>(&self, progress: &mut Progress<S, N>, load: &Load<S, N>) -> bool {
-        (0..MOST_SUBSTEPS).any(#[inline(always)] |_| {
-            S::outlined(#[inline(always)] || {
-                match self.substep(&progress.map(S::reloaded::<N>), &load.map(S::reloaded::<N>), Extent::Part) {
-                    Tried::Taken(next) => *progress = next.map(S::carried::<N>),
-                    Tried::Shorten(share) => (progress.tries, progress.shorter) = (progress.tries + 1, share.merged().carried::<N>()),
-                }
-                !progress.left.any_above(S::from(0.0))
-            })
-        })
+        (0..MOST_SUBSTEPS).any(
+            #[inline(always)]
+            |_| {
+                S::outlined(
+                    #[inline(always)]
+                    || {
+                        match self.substep(&progress.map(S::reloaded::<N>), &load.map(S::reloaded::<N>), Extent::Part) {
+                            Tried::Taken(next) => *progress = next.map(S::carried::<N>),
+                            Tried::Shorten(share) => {
+                                (progress.tries, progress.shorter) = (progress.tries + 1, share.merged().carried::<N>())
+                            }
+                        }
+                        !progress.left.any_above(S::from(0.0))
+                    },
+                )
+            },
+        )
     }
 
     /// One substep.
     #[cfg_attr(not(unoptimised), inline(always))]
-    pub(super) fn substep<S: Number<W>, const N: usize>(&self, progress: &Progress<S, N>, load: &Load<S, N>, extent: Extent) -> Tried<S, N> {
+    pub(super) fn substep<S: Number<W>, const N: usize>(
+        &self,
+        progress: &Progress<S, N>,
+        load: &Load<S, N>,
+        extent: Extent,
+    ) -> Tried<S, N> {
         let Progress { ref start, left, tries, shorter } = *progress;
         let x = &start.site.point.invariants(start.normal);
         let length_squared = load.increment.squared();
@@ -243,7 +289,14 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
 
     /// The share that the turning of the normal allows, and for a viscous law the overstress too.
     #[inline(always)]
-    fn longest_share<S: Number<W>, const N: usize>(&self, start: &Start<S, N>, x: &Invariants<S>, left: S, load: &Load<S, N>, weight: S) -> S {
+    fn longest_share<S: Number<W>, const N: usize>(
+        &self,
+        start: &Start<S, N>,
+        x: &Invariants<S>,
+        left: S,
+        load: &Load<S, N>,
+        weight: S,
+    ) -> S {
         let (one, three_g) = (S::from(1.0), S::weight(self.k.three_g));
         let (outward, length_squared) = (load.increment.dot(start.normal), load.increment.squared());
         let mut share = left.varying_with(outward);
@@ -253,15 +306,18 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         let outward = if Self::IS_VISCOUS && N > 1 { outward.at_least(0.0) } else { outward };
         let across = (length_squared - outward.square()).at_least(0.0);
         let turning = (across.mul_add(across.mul_add(S::from(ACROSS), length_squared), S::from(TINY))).sqrt();
-        let scale = stress_scale(start, x) * three_g.inverse().square().times(if Self::IS_VISCOUS { 0.5 * TURNING } else { TURNING });
+        let scale = stress_scale(start, x)
+            * three_g.inverse().square().times(if Self::IS_VISCOUS { 0.5 * TURNING } else { TURNING });
         let excess = length_squared.mul_add(S::from(-SETTLED), turning) * (share.square() / scale);
         if excess.any_above(one) {
-            let floor = (one - weight.times(0.5)).times(self.settings().substep) / (length_squared + S::from(TINY)).sqrt();
+            let floor =
+                (one - weight.times(0.5)).times(self.settings().substep) / (length_squared + S::from(TINY)).sqrt();
             share = (share / excess.max(one).sqrt()).max(floor.min(share));
         }
         share = share.merged();
         if Self::IS_VISCOUS {
-            let (push, swell) = (load.increment * (three_g * self.stiffness(x.accumulated).0), load.squeeze[0] - load.squeeze[1]);
+            let (push, swell) =
+                (load.increment * (three_g * self.stiffness(x.accumulated).0), load.squeeze[0] - load.squeeze[1]);
             let elastic = elastic_share(start.normal * start.size, push, start.radius, swell);
             let recovery = sum!(i < BACK_STRESSES => x.squares[i] * x.along[i] * S::weight(self.k.recovery[i]));
             let rise = load.duration.mul_add(recovery, push.dot(start.normal) - swell);
@@ -272,7 +328,14 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
 
     /// The square of the error of a first pass, over that of its tolerance. The second pass removes most of it.
     #[inline(always)]
-    fn error<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, pass: &Pass<S, N>, end: &Invariants<S>, end_rates: &Rates<S>, weight: S) -> S {
+    fn error<S: Number<W>, const N: usize>(
+        &self,
+        step: &Substep<S, N>,
+        pass: &Pass<S, N>,
+        end: &Invariants<S>,
+        end_rates: &Rates<S>,
+        weight: S,
+    ) -> S {
         let (frozen, live) = (step.start.rates.growth(end), end_rates.growth(end));
         // A variable remembers an error over 2 λ Δp.
         let drift = sum!(k < 6 => ((live[k] - frozen[k]) * pass.relaxed.lag[k]).square());
@@ -297,7 +360,12 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
     /// The point at this temperature, which has come from that of `old`. What the change does to the stress and to the
     /// yield surface joins the load.
     #[inline(always)]
-    pub fn heat<S: Number<W>, const N: usize>(&self, old: &Coefficients<W>, site: &mut Site<S, N>, load: &mut Load<S, N>) {
+    pub fn heat<S: Number<W>, const N: usize>(
+        &self,
+        old: &Coefficients<W>,
+        site: &mut Site<S, N>,
+        load: &mut Load<S, N>,
+    ) {
         let (k, before, point) = (self.k, *site, &mut site.point);
         point.back = each!(i < BACK_STRESSES => point.back[i] * S::weight(k.moduli[i] * old.compliances[i]));
         point.stress = before.point.relative() + point.back_stress();
@@ -305,14 +373,19 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         let three_g = S::weight(k.three_g) * self.stiffness(point.accumulated).0;
         load.increment = load.increment.plus(three_g.inverse(), scaled - point.stress);
         // Each radius moves as Voce's Q (1 − e^(−b p)) does.
-        let voce = inlined(#[inline(always)] |k: &Coefficients<W>, j: usize| {
-            let left = Relaxation::of(before.point.accumulated * S::weight(k.bias[BACK_STRESSES + j].square())).left;
-            (S::from(1.0) - left) * S::weight(k.bias[BACK_STRESSES + RADII + j].max(k.least_targets[j]))
-        });
+        let voce = inlined(
+            #[inline(always)]
+            |k: &Coefficients<W>, j: usize| {
+                let left =
+                    Relaxation::of(before.point.accumulated * S::weight(k.bias[BACK_STRESSES + j].square())).left;
+                (S::from(1.0) - left) * S::weight(k.bias[BACK_STRESSES + RADII + j].max(k.least_targets[j]))
+            },
+        );
         let moved = each!(j < RADII => voce(k, j) - voce(old, j));
         point.radii = each!(j < RADII => point.radii[j] + moved[j]);
         site.stagnant = site.stagnant * S::weight(k.stagnation_q / old.stagnation_q.at_least(TINY));
-        let swell = S::weight(k.yield_stress - old.yield_stress) + moved[0] + moved[1] + (site.stagnant - before.stagnant);
+        let swell =
+            S::weight(k.yield_stress - old.yield_stress) + moved[0] + moved[1] + (site.stagnant - before.stagnant);
         load.squeeze[0] = load.squeeze[0] + swell;
     }
 }

@@ -28,7 +28,13 @@ impl Constants {
     pub fn parameters(&self) -> super::Parameters {
         let ([g1, g2, g3, g4], [b1, b2], [q1, q2]) = (self.gamma.map(f64::sqrt), self.b.map(f64::sqrt), self.q);
         let (hidden_weight, hidden_bias, output_weight) = Default::default();
-        super::Parameters { moduli: self.moduli, hidden_weight, hidden_bias, output_weight, output_bias: [g1, g2, g3, g4, b1, b2, q1, q2] }
+        super::Parameters {
+            moduli: self.moduli,
+            hidden_weight,
+            hidden_bias,
+            output_weight,
+            output_bias: [g1, g2, g3, g4, b1, b2, q1, q2],
+        }
     }
 
     fn values(&self) -> [f64; COUNT] {

@@ -37,7 +37,12 @@ impl Tile {
     }
 
     #[inline(always)]
-    fn update_in_form<L: Lanes, const FORM: u8>(&mut self, material: &Material, network: &HardeningNetwork, unit: f64) -> bool {
+    fn update_in_form<L: Lanes, const FORM: u8>(
+        &mut self,
+        material: &Material,
+        network: &HardeningNetwork,
+        unit: f64,
+    ) -> bool {
         let increment = Strain(each!(i < 6 => L::load(&self.increment[i])));
         let stress = Stress(each!(i < 6 => L::load(&self.stress[i]).times(unit.inverse())));
         let mut state = [L::from(0.0); STATE_SIZE];

@@ -73,13 +73,20 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
     ///
     /// `load` is the change of the overstress over the whole step without flow, and `elastic` the share inside the surface.
     #[inline(always)]
-    pub(super) fn viscous_share<S: Number<W>, const N: usize>(&self, start: &Start<S, N>, load: S, duration: S, elastic: S) -> S {
+    pub(super) fn viscous_share<S: Number<W>, const N: usize>(
+        &self,
+        start: &Start<S, N>,
+        load: S,
+        duration: S,
+        elastic: S,
+    ) -> S {
         let (zero, overstress) = (S::from(0.0), start.size - start.radius);
         let (outside, small) = (overstress.at_least(NONE), start.radius.times(NEGLIGIBLE));
         let relief = self.log_rate(outside).min(S::from(100.0)).exp() * duration * S::weight(self.k.three_g);
         // Unloading may drop all of the overstress at once if hardly any flow comes of it.
         let unloading = (zero - load).at_least(0.0) * small;
-        let harmless = unloading / (relief * outside).mul_add(S::weight(self.k.exponent).inverse(), unloading + S::from(NONE));
+        let harmless =
+            unloading / (relief * outside).mul_add(S::weight(self.k.exponent).inverse(), unloading + S::from(NONE));
         let allowed = outside.mul_add(harmless + S::from(FALL), small);
         let falling = allowed / (relief - load).max(allowed.times(0.5));
         // Each limit holds on its own side of the surface, and a steep ramp lifts it on the other.
@@ -89,7 +96,12 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
 
     /// The square of the stress error that comes of freezing the rate of recovery, and of the exponential flow law.
     #[inline(always)]
-    pub(super) fn viscous_error<S: Number<W>, const N: usize>(&self, step: &Substep<S, N>, pass: &Pass<S, N>, end: &Invariants<S>) -> S {
+    pub(super) fn viscous_error<S: Number<W>, const N: usize>(
+        &self,
+        step: &Substep<S, N>,
+        pass: &Pass<S, N>,
+        end: &Invariants<S>,
+    ) -> S {
         let (x, one) = (step.x, S::from(1.0));
         let recovery = sum!(i < BACK_STRESSES => {
             let (pace, squares) = (S::weight(self.k.recovery[i]) * step.duration, x.squares[i] + end.squares[i]);

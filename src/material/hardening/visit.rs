@@ -18,7 +18,13 @@ impl HardeningNetwork {
     fn temperatures(&self, conditions: &Conditions, state: &[f64]) -> Option<[f64; 2]> {
         let curves = self.curves.as_ref()?;
         let (stored, end) = (state[TEMPERATURE], curves.held(conditions.temperature));
-        let start = if stored == end + KELVIN { end } else if stored > 0.0 { stored - KELVIN } else { conditions.first_temperature };
+        let start = if stored == end + KELVIN {
+            end
+        } else if stored > 0.0 {
+            stored - KELVIN
+        } else {
+            conditions.first_temperature
+        };
         Some([curves.held(start), end])
     }
 
@@ -26,7 +32,9 @@ impl HardeningNetwork {
     #[inline(always)]
     pub(super) fn coefficients_at(&self, temperature: f64) -> Coefficients<f64> {
         let own = &self.weights.coefficients;
-        self.curves.as_ref().map_or(*own, |curves| own.at(&curves.at(temperature), self.blueprint.elasticity.youngs_modulus))
+        self.curves
+            .as_ref()
+            .map_or(*own, |curves| own.at(&curves.at(temperature), self.blueprint.elasticity.youngs_modulus))
     }
 
     /// The elastic modulus in a state, over that of the material's [`Material::elasticity`].
@@ -39,7 +47,9 @@ impl HardeningNetwork {
         let p = state[state::ACCUMULATED].at_least(0.0).min(LARGEST_VALUE);
         let fallen = self.weights.equations::<{ form::EXTENDED }>().stiffness(p).0;
         match self.curves.as_ref().zip(self.temperatures(conditions, state)) {
-            Some((curves, [start, _])) => fallen * curves.at(start).youngs_modulus / self.blueprint.elasticity.youngs_modulus,
+            Some((curves, [start, _])) => {
+                fallen * curves.at(start).youngs_modulus / self.blueprint.elasticity.youngs_modulus
+            }
             None => fallen,
         }
     }
@@ -67,11 +77,18 @@ impl HardeningNetwork {
         let fallen = equations.stiffness(state[state::ACCUMULATED]).0;
         let ratio = fallen * k.three_g * self.weights.coefficients.three_g.inverse();
         let trial = *stress + material.elasticity.stress(*increment) * (unit * ratio);
-        let is_inside = inlined(#[inline(always)] |stress: Stress| {
-            let squeeze = equations.squeeze(stress.mean() * (unit * fallen * k.bulk).inverse());
-            let radii = each!(j < RADII => state[state::RADII + j]);
-            state::is_inside(stress, equations.radius(radii, stagnant::<f64, { form::EXTENDED }>(state), squeeze) * unit, state)
-        });
+        let is_inside = inlined(
+            #[inline(always)]
+            |stress: Stress| {
+                let squeeze = equations.squeeze(stress.mean() * (unit * fallen * k.bulk).inverse());
+                let radii = each!(j < RADII => state[state::RADII + j]);
+                state::is_inside(
+                    stress,
+                    equations.radius(radii, stagnant::<f64, { form::EXTENDED }>(state), squeeze) * unit,
+                    state,
+                )
+            },
+        );
         let is_elastic = if self.form == form::VISCOUS {
             let recovers = state[state::ACCUMULATED] > 0.0 && k.recovery != [0.0; 4];
             conditions.duration == 0.0 || (!recovers && is_inside(trial) && is_inside(*stress))
@@ -83,11 +100,22 @@ impl HardeningNetwork {
 
     /// Gives `work` the step's temperatures and coefficients.
     #[inline(always)]
-    pub(super) fn visit<const FORM: u8, T>(&self, conditions: &Conditions, state: &mut [f64], work: impl FnOnce(&Visit<FORM>, &mut [f64]) -> T) -> T {
+    pub(super) fn visit<const FORM: u8, T>(
+        &self,
+        conditions: &Conditions,
+        state: &mut [f64],
+        work: impl FnOnce(&Visit<FORM>, &mut [f64]) -> T,
+    ) -> T {
         let (own, (first, last)) = (&self.weights.coefficients, (&mut None, &mut None));
         let temperatures = if FORM == form::PLAIN { None } else { self.temperatures(conditions, state) };
-        let after = temperatures.map_or(own, #[inline(always)] |[_, end]| last.insert(self.coefficients_at(end)));
-        let before = temperatures.filter(|[start, end]| start != end).map_or(after, |[start, _]| first.insert(self.coefficients_at(start)));
+        let after = temperatures.map_or(
+            own,
+            #[inline(always)]
+            |[_, end]| last.insert(self.coefficients_at(end)),
+        );
+        let before = temperatures
+            .filter(|[start, end]| start != end)
+            .map_or(after, |[start, _]| first.insert(self.coefficients_at(start)));
         let duration = if FORM == form::VISCOUS { conditions.duration } else { 0.0 };
         work(&Visit { network: self, before, after, temperatures, duration }, state)
     }
@@ -132,18 +160,34 @@ impl<'a, const FORM: u8> Visit<'a, FORM> {
 
     /// The motion of a point with this mean stress and this `p`.
     #[inline(always)]
-    pub fn motion<S: Number<f64>, const N: usize>(&self, mean: S, p: S, increment: Deviator<S, N>, volume: S) -> Motion<S, N> {
+    pub fn motion<S: Number<f64>, const N: usize>(
+        &self,
+        mean: S,
+        p: S,
+        increment: Deviator<S, N>,
+        volume: S,
+    ) -> Motion<S, N> {
         let start = mean * self.equations().stiffness(p).0.times(self.before.bulk).inverse();
         Motion { increment, volume: [start, start + volume], duration: self.duration }
     }
 
     /// The point after the motion.
     #[inline(always)]
-    pub fn advance<S: Number<f64>, const N: usize>(&self, site: Site<S, N>, motion: &Motion<S, N>) -> Option<Site<S, N>> {
+    pub fn advance<S: Number<f64>, const N: usize>(
+        &self,
+        site: Site<S, N>,
+        motion: &Motion<S, N>,
+    ) -> Option<Site<S, N>> {
         match self.temperatures.zip(self.network.curves.as_ref()) {
             Some((temperatures, curves)) if N == 5 && self.changes_temperature() => {
                 let at = |temperature| self.network.coefficients_at(temperature);
-                let heating = Heating { weights: &self.network.weights, wants_energy: true, at, temperatures, stride: curves.stride };
+                let heating = Heating {
+                    weights: &self.network.weights,
+                    wants_energy: true,
+                    at,
+                    temperatures,
+                    stride: curves.stride,
+                };
                 heating.advance::<S, N, FORM>(site, motion)
             }
             _ => self.equations().advance(site, self.equations().load(motion)),
@@ -158,11 +202,21 @@ impl<'a, const FORM: u8> Visit<'a, FORM> {
 
     /// Writes the end of a step. The plastic strain takes all that the stress does not, so `σ = C : (ε − εp)` is exact.
     #[inline(always)]
-    pub fn store<S: Number<f64>, const N: usize>(&self, start: &Site<S, N>, increment: Deviator<S, N>, end: &Site<S, N>, unit: f64, state: &mut [S]) {
+    pub fn store<S: Number<f64>, const N: usize>(
+        &self,
+        start: &Site<S, N>,
+        increment: Deviator<S, N>,
+        end: &Site<S, N>,
+        unit: f64,
+        state: &mut [S],
+    ) {
         let equations = self.equations();
-        let elastic = inlined(#[inline(always)] |site: &Site<S, N>, k: &Coefficients<f64>| {
-            site.point.stress * equations.stiffness(site.point.accumulated).0.times(k.three_g).inverse()
-        });
+        let elastic = inlined(
+            #[inline(always)]
+            |site: &Site<S, N>, k: &Coefficients<f64>| {
+                site.point.stress * equations.stiffness(site.point.accumulated).0.times(k.three_g).inverse()
+            },
+        );
         let plastic_increment = increment + (elastic(start, self.before) - elastic(end, self.after));
         end.store::<FORM>(plastic_increment, equations.has_memory(), unit, state);
         if let Some([_, temperature]) = self.temperatures {
@@ -174,15 +228,30 @@ impl<'a, const FORM: u8> Visit<'a, FORM> {
     #[inline(always)]
     pub fn flaw<S: Number<f64>, const N: usize>(&self, end: &Site<S, N>) -> S {
         let point = &end.point;
-        let size = point.accumulated.square() + point.memory.radius.square() + point.dissipated.square() + point.stress.squared();
+        let size = point.accumulated.square()
+            + point.memory.radius.square()
+            + point.dissipated.square()
+            + point.stress.squared();
         size.times(LARGEST_VALUE.powi(-3)) - self.equations().radius(point.radii, end.stagnant, S::from(0.0))
     }
 
     /// Stores the end of a step if it is sound.
     #[inline(always)]
-    pub fn accept<L: Lanes, const N: usize>(&self, start: &Site<f64, N>, increment: Deviator<f64, N>, end: &End<L, N>, step: &Step, state: &mut [f64]) -> Option<Response<L>> {
+    pub fn accept<L: Lanes, const N: usize>(
+        &self,
+        start: &Site<f64, N>,
+        increment: Deviator<f64, N>,
+        end: &End<L, N>,
+        step: &Step,
+        state: &mut [f64],
+    ) -> Option<Response<L>> {
         let (point, slope) = (&end.site.point, widen(end.slope));
-        let response = Response { stress: widen(point.stress), slope, mean: Some((end.mean, end.mean_slope)), dissipation: point.dissipated };
+        let response = Response {
+            stress: widen(point.stress),
+            slope,
+            mean: Some((end.mean, end.mean_slope)),
+            dissipation: point.dissipated,
+        };
         if !(self.flaw(&end.site) <= 0.0 && response.is_finite()) {
             return None;
         }

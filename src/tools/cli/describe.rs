@@ -30,7 +30,11 @@ fn constants(law: &Law) -> (String, Value) {
             );
             let terms = &network.blueprint().terms;
             (
-                text + &terms.sentences().iter().map(|sentence| format!("term              {sentence}\n")).collect::<String>(),
+                text + &terms
+                    .sentences()
+                    .iter()
+                    .map(|sentence| format!("term              {sentence}\n"))
+                    .collect::<String>(),
                 json!({ "neurons": neurons, "moduli": parameters.moduli, "gamma": gamma, "b": b, "q": q, "settings": settings, "terms": terms }),
             )
         }
@@ -50,7 +54,8 @@ fn constants(law: &Law) -> (String, Value) {
 
 pub fn info(name: &str) -> Result<Report> {
     let model = open_model(name)?;
-    let (format_version, Model { material, provenance: Provenance { command, seed, data, seen } }) = (model.format_version(), model);
+    let (format_version, Model { material, provenance: Provenance { command, seed, data, seen } }) =
+        (model.format_version(), model);
     let (elasticity, (lines, constants)) = (material.elasticity(), constants(material.law()));
     let mut text = format!(
         "family            {}\nE, ν              {:.1} MPa, {}\nyield stress      {:.2} MPa\n{lines}",

@@ -65,7 +65,9 @@ pub fn run(arguments: Arguments, wants_json: bool) -> Result<Report> {
     check_outputs(out.iter().chain(&plot), [&source, &PathBuf::from(&name)])?;
     let model = open_model(&name)?.watched();
     let (path, schedule) = match case {
-        Some(case) => (Path::strains(&case.strains(&model.material, cycles.unwrap_or(10) as usize)), Schedule::default()),
+        Some(case) => {
+            (Path::strains(&case.strains(&model.material, cycles.unwrap_or(10) as usize)), Schedule::default())
+        }
         None => {
             let table = Table::read(&source, &reading.hints())?;
             let (path, notes, lines) = Path::with_lines(&table, &reading)?;
@@ -80,8 +82,14 @@ pub fn run(arguments: Arguments, wants_json: bool) -> Result<Report> {
     };
     let schedule = schedule.completed(&path, &clock)?;
     let conditions = schedule.conditions(path.targets.len(), &model.material)?;
-    let ignored = [(clock.rate.is_some() && !model.material.depends_on_time(), "rate"), (clock.temperature.is_some() && !model.material.depends_on_temperature(), "temperature")];
-    ignored.iter().filter(|flag| flag.0).for_each(|(_, what)| progress(&format!("warning: the model does not depend on the {what}")));
+    let ignored = [
+        (clock.rate.is_some() && !model.material.depends_on_time(), "rate"),
+        (clock.temperature.is_some() && !model.material.depends_on_temperature(), "temperature"),
+    ];
+    ignored
+        .iter()
+        .filter(|flag| flag.0)
+        .for_each(|(_, what)| progress(&format!("warning: the model does not depend on the {what}")));
     let given = [("time_s", schedule.times), ("temperature_C", schedule.temperatures)];
     let given: Vec<_> = given.into_iter().filter_map(|(name, values)| Some((name, values?))).collect();
     let engine = if engine == "candle" { Engine::Candle } else { Engine::Simd };
@@ -102,8 +110,15 @@ pub fn run(arguments: Arguments, wants_json: bool) -> Result<Report> {
     match &out {
         Some(file) => files::write(file, driver::to_csv_with(&records, &given))?,
         None if wants_json => {
-            json["columns"] = json!(driver::COLUMNS.into_iter().chain(given.iter().map(|column| column.0)).collect::<Vec<_>>());
-            json["rows"] = records.iter().enumerate().map(|(row, record)| json!([record.values(), given.iter().map(|column| column.1[row]).collect()].concat())).collect();
+            json["columns"] =
+                json!(driver::COLUMNS.into_iter().chain(given.iter().map(|column| column.0)).collect::<Vec<_>>());
+            json["rows"] = records
+                .iter()
+                .enumerate()
+                .map(|(row, record)| {
+                    json!([record.values(), given.iter().map(|column| column.1[row]).collect()].concat())
+                })
+                .collect();
         }
         None if plot.is_none() => text = driver::to_csv_with(&records, &given),
         None => {}

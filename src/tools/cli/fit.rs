@@ -47,11 +47,22 @@ impl Arguments {
     fn command(&self) -> String {
         let (choices, physics) = (self.choices, self.physics);
         let mut pairs = self.instructions.pairs();
-        pairs.extend([("yield_stress", choices.yield_stress), ("poissons_ratio", Some(choices.poissons_ratio))].into_iter().filter_map(|(key, value)| Some((key.into(), format!("{:?}", value?)))));
+        pairs.extend(
+            [("yield_stress", choices.yield_stress), ("poissons_ratio", Some(choices.poissons_ratio))]
+                .into_iter()
+                .filter_map(|(key, value)| Some((key.into(), format!("{:?}", value?)))),
+        );
         pairs.push(("seed".into(), choices.seed.to_string()));
-        let switches = [("rate_dependent", physics.rate_dependent), ("temperature_dependent", physics.temperature_dependent), ("von_mises", physics.von_mises)];
+        let switches = [
+            ("rate_dependent", physics.rate_dependent),
+            ("temperature_dependent", physics.temperature_dependent),
+            ("von_mises", physics.von_mises),
+        ];
         pairs.extend(switches.into_iter().filter(|(_, is_on)| *is_on).map(|(key, _)| (key.into(), "true".into())));
-        let flag = |(key, value): &(String, String)| format!("--{}", key.replace('_', "-")) + &if value == "true" { String::new() } else { format!(" {}", quote(value)) };
+        let flag = |(key, value): &(String, String)| {
+            format!("--{}", key.replace('_', "-"))
+                + &if value == "true" { String::new() } else { format!(" {}", quote(value)) }
+        };
         let tests = self.tests.iter().map(|test| quote(file_name(&test.to_string_lossy())));
         ["neumat fit".to_owned()].into_iter().chain(tests).chain(pairs.iter().map(flag)).collect::<Vec<_>>().join(" ")
     }
@@ -75,12 +86,16 @@ fn summary<'a>(tests: impl Iterator<Item = &'a Coupon>) -> Report {
 fn describe(study: &Study) -> Report {
     let Study { outcome, evidence } = study;
     let (material, (caution, warnings)) = (&outcome.network.model().material, outcome.caution_and_warnings());
-    let (youngs_modulus, yield_stress, proof_stress) = (material.elasticity().youngs_modulus, material.yield_stress(), evidence.proof_stress);
+    let (youngs_modulus, yield_stress, proof_stress) =
+        (material.elasticity().youngs_modulus, material.yield_stress(), evidence.proof_stress);
     let mut text = caution.map(|caution| format!("warning: {caution}\n\n")).unwrap_or_default();
-    text += &format!("E {youngs_modulus:.0} MPa, 0.2% proof stress {proof_stress:.1} MPa, initial yield stress {yield_stress:.1} MPa\n\n");
+    text += &format!(
+        "E {youngs_modulus:.0} MPa, 0.2% proof stress {proof_stress:.1} MPa, initial yield stress {yield_stress:.1} MPa\n\n"
+    );
     text += "  neumat  Voce-Chaboche\n";
     let mut rows = Vec::new();
-    for (TestResult { test, is_held_out, network, baseline }, conduct) in outcome.results.iter().zip(&evidence.conduct) {
+    for (TestResult { test, is_held_out, network, baseline }, conduct) in outcome.results.iter().zip(&evidence.conduct)
+    {
         let role = if *is_held_out { "held out" } else { "fitted  " };
         text += &format!("{:7.2}% {:13.2}%  {role}  {}\n", 100.0 * network.error, 100.0 * baseline.error, test.name);
         let mut row = json!({
@@ -89,14 +104,20 @@ fn describe(study: &Study) -> Report {
         if let [Some(measured), ours, theirs] = conduct.gathered {
             let what = if conduct.control == Control::Creep { "creep" } else { "ratcheting" };
             row[format!("{what}_strain")] = json!({ "test": measured, "network": ours, "baseline": theirs });
-            let [ours, theirs] = [ours, theirs].map(|strain| strain.map_or("fails".into(), |strain| format!("{:.2}%", 100.0 * strain)));
-            text += &format!("{ours:>8} {theirs:>14}            its {what} strain under stress control; the test has {:.2}%\n", 100.0 * measured);
+            let [ours, theirs] =
+                [ours, theirs].map(|strain| strain.map_or("fails".into(), |strain| format!("{:.2}%", 100.0 * strain)));
+            text += &format!(
+                "{ours:>8} {theirs:>14}            its {what} strain under stress control; the test has {:.2}%\n",
+                100.0 * measured
+            );
         }
         rows.push(row);
     }
     text += &format!("\n{}\n", study.verdict());
     text.extend(warnings.iter().map(|warning| format!("warning: {warning}\n")));
-    let errors = |held_out| outcome.errors(held_out).map(|[network, baseline]| json!({ "network": network, "baseline": baseline }));
+    let errors = |held_out| {
+        outcome.errors(held_out).map(|[network, baseline]| json!({ "network": network, "baseline": baseline }))
+    };
     let terms = if let Law::Hardening(network) = material.law() { json!(network.blueprint().terms) } else { json!({}) };
     let json = json!({
         "youngs_modulus": youngs_modulus, "yield_stress": yield_stress, "proof_stress": proof_stress, "baseline": outcome.constants,
@@ -110,13 +131,20 @@ fn describe(study: &Study) -> Report {
 
 pub fn run(mut arguments: Arguments) -> Result<Report> {
     arguments.instructions.modulus = arguments.instructions.modulus.or(arguments.choices.youngs_modulus.take());
-    let ((mut tests, inputs), (held_out, more_inputs)) = (read::all(&arguments.tests, &arguments.instructions)?, read::all(&arguments.holdout, &arguments.instructions)?);
-    tests.extend(held_out.into_iter().map(|mut test| { test.is_held_out = true; test }));
+    let ((mut tests, inputs), (held_out, more_inputs)) = (
+        read::all(&arguments.tests, &arguments.instructions)?,
+        read::all(&arguments.holdout, &arguments.instructions)?,
+    );
+    tests.extend(held_out.into_iter().map(|mut test| {
+        test.is_held_out = true;
+        test
+    }));
     tests.iter().for_each(|test| progress(&read::describe(test)));
     let Some(out) = arguments.out.as_ref().filter(|_| !arguments.check) else {
         return Ok(summary(tests.iter().map(|test| &test.coupon)));
     };
-    let is_fitted = |coupon: &Coupon| tests.iter().any(|test| !test.is_held_out && test.coupon.samples == coupon.samples);
+    let is_fitted =
+        |coupon: &Coupon| tests.iter().any(|test| !test.is_held_out && test.coupon.samples == coupon.samples);
     if let Some(twin) = tests.iter().find(|test| test.is_held_out && is_fitted(&test.coupon)) {
         return Err(wrong_call(format!("{} is both fitted and held out; give it once", twin.coupon.name)));
     }
@@ -125,7 +153,8 @@ pub fn run(mut arguments: Arguments) -> Result<Report> {
     check_outputs(outputs.into_iter().flatten(), inputs.iter().chain(&more_inputs))?;
 
     let (started, spinner) = (std::time::Instant::now(), Spinner::new("fitting"));
-    let study = Study::new(tests, arguments.choices, arguments.physics, &arguments.command(), &|line| spinner.say(line))?;
+    let study =
+        Study::new(tests, arguments.choices, arguments.physics, &arguments.command(), &|line| spinner.say(line))?;
     drop(spinner);
     files::write(out, study.outcome.network.model().to_bytes())?;
     files::write(&page, study.html(&stem(out))?)?;
@@ -138,6 +167,7 @@ pub fn run(mut arguments: Arguments) -> Result<Report> {
 
     let (Report { mut text, mut json }, seconds) = (describe(&study), started.elapsed().as_secs_f64());
     text += &format!("wrote {} and {} after {seconds:.0} s\n", out.display(), page.display());
-    (json["model"], json["report"], json["seconds"]) = (json!(out.display().to_string()), json!(page.display().to_string()), json!(seconds));
+    (json["model"], json["report"], json["seconds"]) =
+        (json!(out.display().to_string()), json!(page.display().to_string()), json!(seconds));
     Ok(Report { text, json })
 }

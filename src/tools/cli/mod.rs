@@ -74,7 +74,9 @@ fn run(command: Option<Command>, wants_json: bool) -> anyhow::Result<(Report, bo
         Some(Command::Fit(arguments)) => fit::run(arguments),
         Some(Command::Drive(arguments)) => drive::run(arguments, wants_json),
         Some(Command::Info { model }) => describe::info(&model),
-        Some(Command::Deck { model, host, time_unit, temperature_unit }) => describe::deck(&model, host, (time_unit, temperature_unit)),
+        Some(Command::Deck { model, host, time_unit, temperature_unit }) => {
+            describe::deck(&model, host, (time_unit, temperature_unit))
+        }
         Some(Command::Install(arguments)) => setup::install(arguments),
         Some(Command::Doctor(arguments)) => return Ok(setup::doctor(arguments)),
     };

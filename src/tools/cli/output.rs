@@ -35,7 +35,9 @@ pub struct Spinner(ProgressBar);
 
 impl Spinner {
     pub fn new(work: &'static str) -> Self {
-        let style = ProgressStyle::with_template("{spinner} {msg}, {elapsed}").expect("the template is sound").tick_chars("|/-\\ ");
+        let style = ProgressStyle::with_template("{spinner} {msg}, {elapsed}")
+            .expect("the template is sound")
+            .tick_chars("|/-\\ ");
         let bar = ProgressBar::new_spinner().with_style(style).with_message(work).with_finish(ProgressFinish::AndClear);
         bar.enable_steady_tick(std::time::Duration::from_millis(200));
         Self(bar)
@@ -62,7 +64,10 @@ pub fn stem(path: &Path) -> String {
 
 /// A model by name or file, or a classical law: a built-in teacher, or one in a TOML file.
 pub fn open_model(name_or_file: &str) -> Result<Model> {
-    let classical = |material| Model { material, provenance: Provenance { data: "none: a classical law".into(), ..Provenance::default() } };
+    let classical = |material| Model {
+        material,
+        provenance: Provenance { data: "none: a classical law".into(), ..Provenance::default() },
+    };
     if name_or_file.to_lowercase().ends_with(".toml") {
         return teacher::open(name_or_file).map(classical);
     }

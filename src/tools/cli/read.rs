@@ -38,12 +38,20 @@ pub fn all(paths: &[PathBuf], instructions: &Instructions) -> Result<(Vec<Test>,
 pub fn describe(test: &Test) -> String {
     let Summary { kind, modulus, proof_stress, peak_stress, peak_strain, cycles, .. } = &test.summary;
     let shown = |value: Option<String>| value.unwrap_or("not shown".into());
-    let (modulus, proof) = (shown(modulus.map(|value| format!("{:.1} GPa", value / 1e3))), shown(proof_stress.map(|value| format!("{value:.1} MPa"))));
+    let (modulus, proof) = (
+        shown(modulus.map(|value| format!("{:.1} GPa", value / 1e3))),
+        shown(proof_stress.map(|value| format!("{value:.1} MPa"))),
+    );
     let mut notes = test.coupon.notes.clone();
     notes.extend(test.temperature_fault.as_ref().map(|fault| format!("its temperatures are not used: {fault}")));
     notes.sort_by_key(|note| note.starts_with("warning"));
     let lines = [
-        format!("{}: {kind}, {}{}", test.coupon.name, test.coupon.kind(), if test.is_held_out { ", held out" } else { "" }),
+        format!(
+            "{}: {kind}, {}{}",
+            test.coupon.name,
+            test.coupon.kind(),
+            if test.is_held_out { ", held out" } else { "" }
+        ),
         format!("modulus {modulus}, 0.2% proof stress {proof}"),
         format!("peak {peak_stress:.1} MPa, strain up to {:.3}%, {cycles} cycles", 100.0 * peak_strain),
     ];
@@ -52,7 +60,12 @@ pub fn describe(test: &Test) -> String {
 
 fn panel(test: &Test) -> Panel {
     let channel = usize::from(!test.coupon.channels[0]);
-    let kept = test.coupon.samples.iter().filter(|sample| sample.is_logged()).map(|sample| (100.0 * sample.strain.0[channel], sample.stress.0[channel]));
+    let kept = test
+        .coupon
+        .samples
+        .iter()
+        .filter(|sample| sample.is_logged())
+        .map(|sample| (100.0 * sample.strain.0[channel], sample.stress.0[channel]));
     let logged = Curve::new("as logged", 0, test.logged.iter().map(|(strain, stress)| (100.0 * strain, *stress)));
     let [strain, stress] = [["strain (%)", "stress (MPa)"], ["γ/√3 (%)", "√3 τ (MPa)"]][channel];
     Panel::new(file_name(&test.coupon.name), strain, stress, vec![logged, Curve::new("kept, in true values", 1, kept)])

@@ -38,7 +38,9 @@ pub fn install(InstallArguments { host, to, library }: InstallArguments) -> Resu
     let files: Vec<String> =
         install::install(host, &library, &to)?.iter().map(|file| file.display().to_string()).collect();
     let next = match host {
-        Host::Calculix if cfg!(windows) => format!("Run \"{}\" in each new cmd window, then `neumat doctor`.", files[1]),
+        Host::Calculix if cfg!(windows) => {
+            format!("Run \"{}\" in each new cmd window, then `neumat doctor`.", files[1])
+        }
         Host::Calculix => format!("Run `. {}` in each new shell, then `neumat doctor`.", quote(&files[1])),
         Host::Abaqus => {
             "In that folder, run `abaqus job=JOB user=umat.f`, or for Abaqus/Explicit `user=vumat.f`.".into()

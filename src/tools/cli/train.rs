@@ -107,7 +107,9 @@ pub fn run(arguments: Arguments) -> Result<Report> {
     }
     let (recipe, teacher) = (increment.recipe(seed)?, teacher::open(&material)?);
     if network == Network::Increment && teacher.needs_conditions() {
-        return Err(wrong_call("the increment network knows neither time nor temperature; give --network hardening or reference"));
+        return Err(wrong_call(
+            "the increment network knows neither time nor temperature; give --network hardening or reference",
+        ));
     }
     let family = network.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
     let out = out.unwrap_or_else(|| format!("out/{}-{family}.safetensors", stem(material.as_ref())).into());

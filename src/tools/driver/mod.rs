@@ -70,7 +70,13 @@ impl Driver {
             material.dependence()
         );
         let temperature = conditions.first().map_or(0.0, |first| first.temperature);
-        let mut point = Point { driver: self, is_stress: path.is_stress, now: Record::default(), state: vec![0.0; material.state_size()], temperature };
+        let mut point = Point {
+            driver: self,
+            is_stress: path.is_stress,
+            now: Record::default(),
+            state: vec![0.0; material.state_size()],
+            temperature,
+        };
         let step = |(index, &target): (usize, &[f64; 6])| {
             let conditions = conditions.get(index).copied().unwrap_or(Conditions::new(0.0, 0.0));
             let is_loaded = point.is_loaded(&target);
@@ -84,11 +90,32 @@ impl Driver {
     }
 
     /// One three-dimensional update.
-    fn update(&self, conditions: Conditions, increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness) -> Result<f64, Refusal> {
-        let (increment, stress, state, tangent) = (increment.0.as_ptr(), stress.0.as_mut_ptr(), state.as_mut_ptr(), tangent.0.as_mut_ptr());
+    fn update(
+        &self,
+        conditions: Conditions,
+        increment: &Strain,
+        stress: &mut Stress,
+        state: &mut [f64],
+        tangent: &mut Stiffness,
+    ) -> Result<f64, Refusal> {
+        let (increment, stress, state, tangent) =
+            (increment.0.as_ptr(), stress.0.as_mut_ptr(), state.as_mut_ptr(), tangent.0.as_mut_ptr());
         let Conditions { duration, temperature, .. } = conditions;
         // SAFETY: the handle is alive, and the arrays have the sizes of a three-dimensional point of its model.
-        let code = unsafe { neumat_advance(&self.handle, 3, 3, duration, temperature, increment, stress, state, tangent.cast(), std::ptr::null_mut()) };
+        let code = unsafe {
+            neumat_advance(
+                &self.handle,
+                3,
+                3,
+                duration,
+                temperature,
+                increment,
+                stress,
+                state,
+                tangent.cast(),
+                std::ptr::null_mut(),
+            )
+        };
         if code == NEUMAT_OK { Ok(0.0) } else { Err(Refusal::NoConvergence) }
     }
 }
@@ -117,16 +144,30 @@ impl Point<'_> {
     }
 
     fn halves(&self, Goal { target, conditions }: Goal) -> [Goal; 2] {
-        let halfway = std::array::from_fn(|i| 0.5 * (target[i] + if self.is_stress[i] { self.now.stress.0[i] } else { self.now.strain.0[i] }));
-        let half = |target, temperature| Goal { target, conditions: Conditions::new(0.5 * conditions.duration, temperature) };
+        let halfway = std::array::from_fn(|i| {
+            0.5 * (target[i] + if self.is_stress[i] { self.now.stress.0[i] } else { self.now.strain.0[i] })
+        });
+        let half =
+            |target, temperature| Goal { target, conditions: Conditions::new(0.5 * conditions.duration, temperature) };
         [half(halfway, 0.5 * (self.temperature + conditions.temperature)), half(target, conditions.temperature)]
     }
 
     fn reach(&mut self, Goal { target, conditions }: Goal) -> Result<(), Refusal> {
         let (Self { driver, is_stress, now, state, .. }, tangent) = (&mut *self, &mut Stiffness::default());
-        let (mut increment, constraint) = (Strain(target) - now.strain, Constraint { free: *is_stress, target: Stress(target) });
-        let update = |increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness| driver.update(conditions, increment, stress, state, tangent);
-        constraint.update(&driver.model().material, driver.options, &mut increment, &mut now.stress, state, tangent, update)?;
+        let (mut increment, constraint) =
+            (Strain(target) - now.strain, Constraint { free: *is_stress, target: Stress(target) });
+        let update = |increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness| {
+            driver.update(conditions, increment, stress, state, tangent)
+        };
+        constraint.update(
+            &driver.model().material,
+            driver.options,
+            &mut increment,
+            &mut now.stress,
+            state,
+            tangent,
+            update,
+        )?;
         let strain = |i: usize| if is_stress[i] { now.strain.0[i] + increment.0[i] } else { target[i] };
         *now = Record::new(Strain(std::array::from_fn(strain)), now.stress, state);
         self.temperature = conditions.temperature;
@@ -140,7 +181,13 @@ impl Point<'_> {
             let relative = (self.now.stress - self.now.back_stress).deviator();
             let flow = Strain::isochoric(relative * (stride / relative.norm()));
             let flow = Strain(std::array::from_fn(|i| if self.is_stress[i] { flow.0[i] } else { 0.0 }));
-            self.driver.update(goal.conditions, &flow, &mut self.now.stress, &mut self.state, &mut Stiffness::default())?;
+            self.driver.update(
+                goal.conditions,
+                &flow,
+                &mut self.now.stress,
+                &mut self.state,
+                &mut Stiffness::default(),
+            )?;
             self.now = Record::new(self.now.strain + flow, self.now.stress, &self.state);
             if self.reach(goal).is_ok() {
                 return Ok(());
@@ -153,7 +200,9 @@ impl Point<'_> {
         match self.reach(goal) {
             Ok(()) => Ok(()),
             Err(_) if cutbacks > 0 => self.halves(goal).into_iter().try_for_each(|half| self.step(half, cutbacks - 1)),
-            Err(_) if self.is_loaded(&goal.target) && !self.driver.model().material.depends_on_time() => self.cross_plateau(goal),
+            Err(_) if self.is_loaded(&goal.target) && !self.driver.model().material.depends_on_time() => {
+                self.cross_plateau(goal)
+            }
             Err(refusal) => Err(refusal),
         }
     }

@@ -91,7 +91,10 @@ impl Path {
 /// A step that is left out would take its peak with it.
 pub(super) fn require_numbers(table: &Table, columns: &[usize]) -> Result<()> {
     match table.first_gap(columns) {
-        Some(line) => bail!("{}, line {line}: a cell of the path is empty or NaN. Give it its value, or delete the row", table.origin),
+        Some(line) => bail!(
+            "{}, line {line}: a cell of the path is empty or NaN. Give it its value, or delete the row",
+            table.origin
+        ),
         None => Ok(()),
     }
 }

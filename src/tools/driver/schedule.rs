@@ -21,17 +21,28 @@ impl Schedule {
             Err(fault) if material.depends_on_temperature() => bail!("{origin}: {fault}"),
             found => found.ok().flatten(),
         };
-        let needed = [times.as_ref().filter(|_| material.depends_on_time()), temperatures.as_ref().filter(|_| material.depends_on_temperature())];
+        let needed = [
+            times.as_ref().filter(|_| material.depends_on_time()),
+            temperatures.as_ref().filter(|_| material.depends_on_temperature()),
+        ];
         super::path::require_numbers(table, &needed.iter().flatten().map(|found| found.column).collect::<Vec<_>>())?;
         if let Some(row) = needed[0].and_then(|times| times.values.windows(2).position(|pair| pair[1] < pair[0])) {
-            bail!("{origin}, line {}: the time runs backward. Give the total time, and not that of each step", lines[row + 1]);
+            bail!(
+                "{origin}, line {}: the time runs backward. Give the total time, and not that of each step",
+                lines[row + 1]
+            );
         }
         Ok(Self { times: times.map(|found| found.values), temperatures: temperatures.map(|found| found.values) })
     }
 
     /// For that many passes through the path.
     pub fn repeated(self, passes: usize) -> Self {
-        let times = self.times.map(|times| (0..passes).flat_map(|pass| times.iter().map(move |time| (pass, time))).map(|(pass, time)| time + pass as f64 * times[times.len() - 1]).collect());
+        let times = self.times.map(|times| {
+            (0..passes)
+                .flat_map(|pass| times.iter().map(move |time| (pass, time)))
+                .map(|(pass, time)| time + pass as f64 * times[times.len() - 1])
+                .collect()
+        });
         Self { times, temperatures: self.temperatures.map(|values| values.repeat(passes)) }
     }
 
@@ -46,10 +57,15 @@ impl Schedule {
                 time
             };
             let has_strain = path.is_stress.contains(&false);
-            has_strain.then(|| path.targets.iter().map(arrive).collect()).ok_or_else(|| anyhow!("--rate needs a prescribed strain; give the path a column time_s"))
+            has_strain
+                .then(|| path.targets.iter().map(arrive).collect())
+                .ok_or_else(|| anyhow!("--rate needs a prescribed strain; give the path a column time_s"))
         };
         let times = if self.times.is_some() { self.times } else { clock.rate.map(paced).transpose()? };
-        Ok(Self { times, temperatures: self.temperatures.or(clock.temperature.map(|celsius| vec![celsius; path.targets.len()])) })
+        Ok(Self {
+            times,
+            temperatures: self.temperatures.or(clock.temperature.map(|celsius| vec![celsius; path.targets.len()])),
+        })
     }
 
     /// The conditions of each of that many steps. The clock starts at zero.
@@ -59,7 +75,13 @@ impl Schedule {
         } else if material.depends_on_temperature() && self.temperatures.is_none() {
             bail!("the model depends on temperature. Give --temperature, or a path file with a column temperature_C");
         }
-        let duration = |step: usize| self.times.as_ref().map_or(0.0, |times| (times[step] - step.checked_sub(1).map_or(0.0, |last| times[last])).max(0.0));
-        Ok((0..steps).map(|step| Conditions::new(duration(step), self.temperatures.as_ref().map_or(0.0, |values| values[step]))).collect())
+        let duration = |step: usize| {
+            self.times
+                .as_ref()
+                .map_or(0.0, |times| (times[step] - step.checked_sub(1).map_or(0.0, |last| times[last])).max(0.0))
+        };
+        Ok((0..steps)
+            .map(|step| Conditions::new(duration(step), self.temperatures.as_ref().map_or(0.0, |values| values[step])))
+            .collect())
     }
 }

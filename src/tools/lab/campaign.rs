@@ -42,7 +42,8 @@ fn parse(path: &Path, instructions: &Instructions) -> Result<Vec<Entry>> {
         if let Some(force) = force.as_ref().filter(|_| !keys.contains_key("stress")) {
             keys.entry("force").or_insert(force.clone());
         }
-        let instructions = shared.with(&pairs(keys)?).map_err(|error| anyhow!("{error}; a test also takes file and holdout"))?;
+        let instructions =
+            shared.with(&pairs(keys)?).map_err(|error| anyhow!("{error}; a test also takes file and holdout"))?;
         let Some(Value::String(file)) = file else { bail!("it has no `file`; give its path as text") };
         Ok(Entry { file: path.with_file_name("").join(file), instructions, is_held_out })
     };
@@ -59,7 +60,8 @@ pub(crate) fn entries(path: &Path, instructions: &Instructions) -> Result<Vec<En
 
 impl Entry {
     pub fn tests(&self) -> Result<Vec<Test>> {
-        let mut tests = Test::from_table(&Table::read(&self.file, &self.instructions.reading.hints())?, &self.instructions)?;
+        let mut tests =
+            Test::from_table(&Table::read(&self.file, &self.instructions.reading.hints())?, &self.instructions)?;
         tests.iter_mut().for_each(|test| test.is_held_out = self.is_held_out);
         Ok(tests)
     }

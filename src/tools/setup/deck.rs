@@ -43,10 +43,21 @@ pub fn lines(material: &Material, name: &str, host: Host) -> Result<String> {
 
 /// As Fortran reads it within a field of 20 characters, with a decimal point.
 fn number(value: f64) -> String {
-    if value.fract() == 0.0 { format!("{value}.") } else if value.to_string().len() < 12 { value.to_string() } else { format!("{value:.11e}") }
+    if value.fract() == 0.0 {
+        format!("{value}.")
+    } else if value.to_string().len() < 12 {
+        value.to_string()
+    } else {
+        format!("{value:.11e}")
+    }
 }
 
-pub(crate) fn lines_in(material: &Material, name: &str, host: Host, (time, temperature): (TimeUnit, TemperatureUnit)) -> Result<String> {
+pub(crate) fn lines_in(
+    material: &Material,
+    name: &str,
+    host: Host,
+    (time, temperature): (TimeUnit, TemperatureUnit),
+) -> Result<String> {
     let (material_name, mut constants) = (material_name(name, host)?, vec![1.0]);
     let mut lines = format!(
         "** neumat model {name}: a file {name}.safetensors in NEUMAT_PATH or in the job's folder, or an embedded model.\n\
@@ -62,7 +73,12 @@ pub(crate) fn lines_in(material: &Material, name: &str, host: Host, (time, tempe
         );
     }
     let values: Vec<_> = constants.into_iter().map(number).collect();
-    lines += &format!("*MATERIAL, NAME={material_name}\n*USER MATERIAL, CONSTANTS={}\n{}\n*DEPVAR\n{}\n", values.len(), values.join(", "), material.state_size());
+    lines += &format!(
+        "*MATERIAL, NAME={material_name}\n*USER MATERIAL, CONSTANTS={}\n{}\n*DEPVAR\n{}\n",
+        values.len(),
+        values.join(", "),
+        material.state_size()
+    );
     if host == Host::Abaqus {
         let shear_modulus = material.elasticity().shear_modulus;
         lines += &format!(

@@ -54,12 +54,22 @@ const TESTED: [[u32; 2]; 2] = [[2, 20], [2, 23]];
 
 fn version(solver: &Path) -> Result<String> {
     // A wrapper script has no banner in it, but passes `-v` on.
-    let asked = || Command::new(solver).arg("-v").output().ok().map(|output| String::from_utf8_lossy(&output.stdout).replace("This is", "CalculiX") + "        ");
+    let asked = || {
+        Command::new(solver)
+            .arg("-v")
+            .output()
+            .ok()
+            .map(|output| String::from_utf8_lossy(&output.stdout).replace("This is", "CalculiX") + "        ")
+    };
     let found = version_in(&std::fs::read(solver)?).or_else(|| version_in(asked()?.as_bytes()));
     let tested = TESTED.map(|[major, minor]| format!("{major}.{minor}")).join(" and ");
     Ok(match found {
-        Some(version @ [major, minor]) if TESTED.contains(&version) => format!("CalculiX {major}.{minor}, which has been tested"),
-        Some([major, minor]) => format!("CalculiX {major}.{minor}, which has not been tested as {tested} have: heed the jobs below"),
+        Some(version @ [major, minor]) if TESTED.contains(&version) => {
+            format!("CalculiX {major}.{minor}, which has been tested")
+        }
+        Some([major, minor]) => {
+            format!("CalculiX {major}.{minor}, which has not been tested as {tested} have: heed the jobs below")
+        }
         None => format!("unknown, so it has not been tested as {tested} have: heed the jobs below"),
     })
 }
@@ -103,7 +113,8 @@ pub fn examine(host: Host, solver: Option<&str>, model_name: &str) -> Vec<Findin
         (findings.iter().all(|f| f.ok), model, solver, found.as_deref().and_then(Path::parent))
     {
         let trial = Trial { solver: &solver, library_folder: folder };
-        findings.extend([finding("trial job", trial.elastic(&model)), finding("large-strain job", trial.large_strain())]);
+        findings
+            .extend([finding("trial job", trial.elastic(&model)), finding("large-strain job", trial.large_strain())]);
     }
     findings
 }

@@ -41,7 +41,9 @@ fn script(folder: &str) -> String {
         return "@rem Run this file before you run ccx.\r\n@set \"PATH=%~dp0;%PATH%\"\r\n".into();
     }
     let quoted = format!("'{}'", folder.replace('\'', r"'\''"));
-    format!("# Source this file before you run ccx.\nexport {LIBRARY_PATH}={quoted}\"${{{LIBRARY_PATH}:+:${LIBRARY_PATH}}}\"\n")
+    format!(
+        "# Source this file before you run ccx.\nexport {LIBRARY_PATH}={quoted}\"${{{LIBRARY_PATH}:+:${LIBRARY_PATH}}}\"\n"
+    )
 }
 
 /// The solver library that came with this program: in Cargo's target folder, or in a release archive.
@@ -96,7 +98,14 @@ fn abaqus_settings(existing: &[u8], folder: &str) -> Vec<u8> {
     };
     let words: Vec<String> = match cfg!(windows) {
         true => vec![format!("{folder}\\neumat.dll.lib")],
-        false => vec![format!("-L{folder}"), "-lneumat".into(), "-Xlinker".into(), "-rpath".into(), "-Xlinker".into(), folder.into()],
+        false => vec![
+            format!("-L{folder}"),
+            "-lneumat".into(),
+            "-Xlinker".into(),
+            "-rpath".into(),
+            "-Xlinker".into(),
+            folder.into(),
+        ],
     };
     let quoted = |word: &String| match word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:".contains(c)) {
         true => word.clone(),
@@ -104,7 +113,10 @@ fn abaqus_settings(existing: &[u8], folder: &str) -> Vec<u8> {
         false => format!("'{}'", word.replace('\'', r"'\''")),
     };
     // A JSON string is a Python string too, so any folder name stays text.
-    let (list, line) = (serde_json::json!(words), serde_json::json!(words.iter().fold(String::new(), |line, word| line + " " + &quoted(word))));
+    let (list, line) = (
+        serde_json::json!(words),
+        serde_json::json!(words.iter().fold(String::new(), |line, word| line + " " + &quoted(word))),
+    );
     let gap = if before.last().is_none_or(|&last| last == b'\n') { "" } else { "\n" };
     let block = format!(
         "{gap}{SETTINGS_BEGIN}if isinstance(link_sl, (list, tuple)):\n    link_sl = list(link_sl) + {list}\nelse:\n    \

@@ -22,7 +22,8 @@ impl Trial<'_> {
     /// The last axial stress of a bar that goes through these steps. `route` takes the place of `ABAQUS` in the material's name.
     fn run(&self, model: &Model, route: &str, steps: &str) -> Result<f64> {
         let folder = tempfile::tempdir()?;
-        let (lines, name) = (deck::lines(&model.material, "trial", Host::Calculix)?, deck::material_name("trial", Host::Calculix)?);
+        let (lines, name) =
+            (deck::lines(&model.material, "trial", Host::Calculix)?, deck::material_name("trial", Host::Calculix)?);
         let deck = format!(
             "*NODE,NSET=N\n1,0,0,0\n2,1,0,0\n3,0,1,0\n4,0,0,1\n*ELEMENT,TYPE=C3D4,ELSET=ALL\n1,1,2,3,4\n{lines}\
              *SOLID SECTION,ELSET=ALL,MATERIAL={name}\n*BOUNDARY\n1,1,3\n2,2,3\n3,1,1\n3,3,3\n4,1,2\n{steps}"
@@ -30,7 +31,8 @@ impl Trial<'_> {
         std::fs::write(folder.path().join("trial.inp"), deck.replace("@ABAQUS_", &format!("@{route}_")))?;
         std::fs::write(folder.path().join("trial.safetensors"), model.to_bytes())?;
         let others = std::env::var_os(LIBRARY_PATH).unwrap_or_default();
-        let search_path = std::env::join_paths([self.library_folder.into()].into_iter().chain(std::env::split_paths(&others)))?;
+        let search_path =
+            std::env::join_paths([self.library_folder.into()].into_iter().chain(std::env::split_paths(&others)))?;
         let mut command = Command::new(self.solver);
         command.arg("trial").current_dir(&folder).env(LIBRARY_PATH, search_path).env_remove("NEUMAT_PATH");
         let output = command.output().with_context(|| format!("cannot run {}", self.solver.display()))?;
@@ -46,18 +48,23 @@ impl Trial<'_> {
     /// Stretches the user's model a little, and compares its stress with its elasticity.
     pub fn elastic(&self, model: &Model) -> Result<String> {
         let (material, stress) = (&model.material, 0.5 * model.material.yield_stress());
-        let heat = material.temperature_range().map(|[least, _]| format!("*INITIAL CONDITIONS,TYPE=TEMPERATURE\nN,{least:.3}\n"));
+        let heat = material
+            .temperature_range()
+            .map(|[least, _]| format!("*INITIAL CONDITIONS,TYPE=TEMPERATURE\nN,{least:.3}\n"));
         let step = step("", 1, stress / material.elasticity().youngs_modulus);
         let found = self.run(model, "ABAQUS", &(heat.unwrap_or_default() + &step))?;
         if (found / stress - 1.0).abs() > 0.2 {
-            bail!("one element gives {found:.1} MPa, and not {stress:.1}. Install the library again, and use the ccx of scripts/calculix.sh");
+            bail!(
+                "one element gives {found:.1} MPa, and not {stress:.1}. Install the library again, and use the ccx of scripts/calculix.sh"
+            );
         }
         Ok(format!("one element gives {found:.1} MPa, where {stress:.1} are expected"))
     }
 
     /// Takes a classical law through yield and a reversal on the large-strain route, where versions differ most.
     pub fn large_strain(&self) -> Result<String> {
-        let (law, mut last, mut targets) = (Driver::new(Model::embedded("dp1000-reference")?, Default::default()), 1.0, Vec::new());
+        let (law, mut last, mut targets) =
+            (Driver::new(Model::embedded("dp1000-reference")?, Default::default()), 1.0, Vec::new());
         for stretch in STRETCHES {
             let at = |increment: u32| f64::ln(last + (stretch - last) * f64::from(increment) / f64::from(INCREMENTS));
             targets.extend((1..=INCREMENTS).map(|increment| [at(increment), 0.0, 0.0, 0.0, 0.0, 0.0]));
@@ -67,7 +74,9 @@ impl Trial<'_> {
         let steps = STRETCHES.map(|stretch| step(",NLGEOM", INCREMENTS, stretch - 1.0)).concat();
         let (found, expected) = (self.run(law.model(), "ABAQUSNL", &steps)?, records[records.len() - 1].stress.0[0]);
         if (found / expected - 1.0).abs() > 0.005 {
-            bail!("it gives {found:.1} MPa, and not {expected:.1}. Do not use ABAQUSNL or NLGEOM with this CalculiX: take one from scripts/calculix.sh");
+            bail!(
+                "it gives {found:.1} MPa, and not {expected:.1}. Do not use ABAQUSNL or NLGEOM with this CalculiX: take one from scripts/calculix.sh"
+            );
         }
         Ok(format!("a reversal on the ABAQUSNL route gives {found:.1} MPa, where {expected:.1} are right"))
     }
@@ -75,5 +84,7 @@ impl Trial<'_> {
 
 fn step(flags: &str, increments: u32, displacement: f64) -> String {
     let share = 1.0 / f64::from(increments);
-    format!("*STEP{flags}\n*STATIC,DIRECT\n{share:?},1.\n*BOUNDARY\n2,1,1,{displacement:.6e}\n*EL PRINT,ELSET=ALL\nS\n*END STEP\n")
+    format!(
+        "*STEP{flags}\n*STATIC,DIRECT\n{share:?},1.\n*BOUNDARY\n2,1,1,{displacement:.6e}\n*EL PRINT,ELSET=ALL\nS\n*END STEP\n"
+    )
 }

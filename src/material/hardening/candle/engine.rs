@@ -27,7 +27,11 @@ impl HardeningNetwork {
             parameters.output_weight.resize(neurons, [0.0; OUTPUTS]);
             let hidden = Tensor::from_slice(parameters.hidden_weight.as_flattened(), (neurons, INPUTS), cpu)?;
             let output = Tensor::from_slice(parameters.output_weight.as_flattened(), (neurons, OUTPUTS), cpu)?.t()?;
-            folded_layers(&Linear::new(hidden, Some(Tensor::new(parameters.hidden_bias, cpu)?)), &output, self.settings())
+            folded_layers(
+                &Linear::new(hidden, Some(Tensor::new(parameters.hidden_bias, cpu)?)),
+                &output,
+                self.settings(),
+            )
         })
     }
 }
@@ -36,19 +40,30 @@ impl HardeningNetwork {
 type Differentiated = (Site<f64>, f64, [[f64; COMPONENTS]; COMPONENTS]);
 
 #[inline(never)]
-fn differentiate<const FORM: u8>(visit: &Visit<FORM>, layers: &[Linear; 2], start: &Site<f64>, step: &Step) -> Result<Differentiated> {
+fn differentiate<const FORM: u8>(
+    visit: &Visit<FORM>,
+    layers: &[Linear; 2],
+    start: &Site<f64>,
+    step: &Step,
+) -> Result<Differentiated> {
     // One copy of the point for each component gives all rows in one backward pass.
     let variable = |value: &f64| Var::from_vec(vec![*value; COMPONENTS], COMPONENTS, &Device::Cpu);
     let inputs: Vec<Var> = step.increment.0.iter().chain([&step.volume]).map(variable).collect::<Result<_>>()?;
     let (end, tape) = Tape::record(COMPONENTS, layers.clone(), true, || {
         let input = |k: usize| Node::new(|_| Ok(inputs[k].as_tensor().clone()));
-        let motion = visit.motion(step.mean.into(), start.point.accumulated.into(), Deviator(each!(k < 5 => input(k))), input(5));
+        let motion = visit.motion(
+            step.mean.into(),
+            start.point.accumulated.into(),
+            Deviator(each!(k < 5 => input(k))),
+            input(5),
+        );
         visit.advance(start.map(Node::from), &motion).map(|end| (end, visit.mean(&end, &motion)))
     })?;
     let Some((end, mean)) = end else { candle_core::bail!("too many substeps") };
     let own = |(copy, &node): (usize, &Node)| tape.tensor(node)?.narrow(0, copy, 1);
     let outputs: Vec<Tensor> = end.point.stress.0.iter().chain([&mean]).enumerate().map(own).collect::<Result<_>>()?;
-    let columns = Tensor::stack(&tape.gradients(Tensor::cat(&outputs, 0)?.sum_all()?, &inputs)?, 1)?.to_vec2::<f64>()?;
+    let columns =
+        Tensor::stack(&tape.gradients(Tensor::cat(&outputs, 0)?.sum_all()?, &inputs)?, 1)?.to_vec2::<f64>()?;
     let value = |node| tape.tensor(node).and_then(|tensor| tensor.get(0)?.to_scalar()).unwrap_or(f64::NAN);
     Ok((end.map(value), value(mean), std::array::from_fn(|i| std::array::from_fn(|k| columns[i][k]))))
 }

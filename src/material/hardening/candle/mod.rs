@@ -49,7 +49,10 @@ impl Points {
 /// The layers as the tape takes them: with the input scales folded in, and no bias on the outputs.
 fn folded_layers(hidden: &Linear, output: &Tensor, settings: &Settings) -> Result<[Linear; 2]> {
     let factors = Tensor::from_iter((0..INPUTS).map(|k| settings.folded(k)), &Device::Cpu)?;
-    Ok([Linear::new(hidden.weight().broadcast_mul(&factors)?, hidden.bias().cloned()), Linear::new(output.clone(), None)])
+    Ok([
+        Linear::new(hidden.weight().broadcast_mul(&factors)?, hidden.bias().cloned()),
+        Linear::new(output.clone(), None),
+    ])
 }
 
 impl Tensors {
@@ -67,9 +70,11 @@ impl Tensors {
                 output_bias: each!(o < OUTPUTS => self.output.bias().map_or(0.0.into(), |bias| shared(bias, o))),
             };
             let used = self.used_inputs();
-            let weights = Weights::new(self.three_g.into(), shared(&self.yield_stress, 0), &parameters, self.settings, used);
+            let weights =
+                Weights::new(self.three_g.into(), shared(&self.yield_stress, 0), &parameters, self.settings, used);
             let numbers = std::cell::RefCell::new(points.numbers.iter());
-            let next = |zero: Node| numbers.borrow_mut().next().map_or(zero, |tensor| Node::new(|_| Ok(tensor.clone())));
+            let next =
+                |zero: Node| numbers.borrow_mut().next().map_or(zero, |tensor| Node::new(|_| Ok(tensor.clone())));
             let mut start = Site::from(Point::virgin()).map(next);
             start.point.stress = columns(&points.stress);
             let equations = Equations { wants_energy: false, ..weights.equations::<{ form::PLAIN }>() };

@@ -38,7 +38,14 @@ thread_local! {
 impl Tape {
     /// Runs `work` on a new tape. If `is_cut`, the graph is cut between substeps, and only [`Tape::gradients`] spans it.
     pub fn record<T>(count: usize, layers: [Linear; 2], is_cut: bool, work: impl FnOnce() -> T) -> Result<(T, Self)> {
-        TAPE.set(Some(Self { tensors: Vec::new(), count, layers, cuts: is_cut.then(Vec::new), cut_at: 0, error: None }));
+        TAPE.set(Some(Self {
+            tensors: Vec::new(),
+            count,
+            layers,
+            cuts: is_cut.then(Vec::new),
+            cut_at: 0,
+            error: None,
+        }));
         let result = work();
         let mut tape = TAPE.take().expect("the tape was set above");
         tape.error.take().map_or(Ok((result, tape)), Err)
@@ -67,7 +74,11 @@ impl Tape {
             let Some(part) = parts.next() else { break };
             let (ends, seeds): (Vec<_>, Vec<_>) =
                 part.iter().filter_map(|(end, variable)| Some((end.clone(), totals.remove(&variable.id())?))).unzip();
-            loss = if ends.is_empty() { loss.zeros_like()? } else { (Tensor::cat(&ends, 0)? * Tensor::cat(&seeds, 0)?)?.sum_all()? };
+            loss = if ends.is_empty() {
+                loss.zeros_like()?
+            } else {
+                (Tensor::cat(&ends, 0)? * Tensor::cat(&seeds, 0)?)?.sum_all()?
+            };
             found = loss.backward()?;
         }
         inputs.iter().map(|input| totals.remove(&input.id()).map_or_else(|| input.zeros_like(), Ok)).collect()
@@ -134,7 +145,9 @@ impl Node {
         match (mask.contains(&1), mask.contains(&0)) {
             (false, _) => other,
             (true, false) => self,
-            _ => Self::new(|tape| Tensor::new(mask, &Device::Cpu)?.where_cond(&tape.tensor(self)?, &tape.tensor(other)?)),
+            _ => {
+                Self::new(|tape| Tensor::new(mask, &Device::Cpu)?.where_cond(&tape.tensor(self)?, &tape.tensor(other)?))
+            }
         }
     }
 }
@@ -236,12 +249,15 @@ impl<W: Into<Node>> Number<W> for Node {
     }
 
     fn carried<const N: usize>(self) -> Self {
-        if with_tape(true, |tape| Ok(tape.cuts.is_none() || tape.tensor(self)?.is_variable() || !tape.tensor(self)?.track_op())) {
+        if with_tape(true, |tape| {
+            Ok(tape.cuts.is_none() || tape.tensor(self)?.is_variable() || !tape.tensor(self)?.track_op())
+        }) {
             return self;
         }
         Self::new(|tape| {
             let end = tape.tensor(self)?;
-            let (variable, cuts) = (Var::from_tensor(&end.detach().to_dtype(DType::F64)?)?, tape.cuts.get_or_insert_default());
+            let (variable, cuts) =
+                (Var::from_tensor(&end.detach().to_dtype(DType::F64)?)?, tape.cuts.get_or_insert_default());
             if tape.cut_at != tape.tensors.len() || cuts.is_empty() {
                 cuts.push(Vec::new());
             }

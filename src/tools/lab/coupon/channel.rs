@@ -37,7 +37,10 @@ impl Reading {
     pub(super) fn channel_in(&self, table: &Table, column: usize, quantity: Quantity) -> Result<Channel> {
         let Heading { text, unit: in_file, is_tensor_shear, any_unit, .. } = &table.columns[column].heading;
         if let Some(AnyUnit::Length(_)) = any_unit {
-            bail!("{}: {text:?} is a length, and no {quantity}. A test's extension needs --gauge-length, in mm", table.header());
+            bail!(
+                "{}: {text:?} is a length, and no {quantity}. A test's extension needs --gauge-length, in mm",
+                table.header()
+            );
         }
         let (given, usual, unit_flag) = match quantity {
             Quantity::Strain(_) => (self.strain_unit, Some(Unit::Fraction), "--strain-unit"),
@@ -60,5 +63,4 @@ impl Reading {
         let factor = unit.factor() * if is_tensor { 2.0 } else { 1.0 } / area.unwrap_or(1.0);
         Ok(Channel { column, factor, is_unit_stated, note })
     }
-
 }

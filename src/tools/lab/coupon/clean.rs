@@ -16,7 +16,8 @@ const PLOTTED_ROWS: usize = 20_000;
 
 fn require_rows(record: &Record, count: usize, fewest: usize) -> Result<()> {
     if count < fewest {
-        let warnings: Vec<_> = record.notes.iter().filter(|note| note.contains("cut off")).map(|note| format!(" ({note})")).collect();
+        let warnings: Vec<_> =
+            record.notes.iter().filter(|note| note.contains("cut off")).map(|note| format!(" ({note})")).collect();
         bail!("{} has {count} distinct rows; a fit needs at least {fewest}{}", record.name, warnings.concat());
     }
     Ok(())
@@ -25,16 +26,26 @@ fn require_rows(record: &Record, count: usize, fewest: usize) -> Result<()> {
 /// Numbers the rows, and gives compression its sign.
 fn prepare(record: &mut Record, instructions: &Instructions) -> Result<()> {
     if let Some(row) = record.rows.iter().find(|row| !(row.strain.squared() + row.stress.squared()).is_finite()) {
-        bail!("{}, line {}: the strain or the stress is not finite. Correct it, or delete the row", record.name, row.line);
+        bail!(
+            "{}, line {}: the strain or the stress is not finite. Correct it, or delete the row",
+            record.name,
+            row.line
+        );
     }
     modulus::check_stated(instructions.modulus)?;
     record.rows.iter_mut().zip(1..).for_each(|(row, count)| row.count = count);
     clock::make_time_rise(record);
     if instructions.compression || record.is_compressive {
         // A channel that is negative already stays so, unless the test cycles.
-        let sums = record.rows.iter().fold([0.0; 3], |[a, b, c], row| [a + row.strain.0[0], b + row.stress.0[0], c + row.stress.0[0].abs()]);
+        let sums = record
+            .rows
+            .iter()
+            .fold([0.0; 3], |[a, b, c], row| [a + row.strain.0[0], b + row.stress.0[0], c + row.stress.0[0].abs()]);
         let [strain, stress] = [0, 1].map(|k| if sums[k] < 0.0 && sums[1].abs() > 0.8 * sums[2] { 1.0 } else { -1.0 });
-        record.rows.iter_mut().for_each(|row| (row.strain.0[0], row.stress.0[0]) = (strain * row.strain.0[0], stress * row.stress.0[0]));
+        record
+            .rows
+            .iter_mut()
+            .for_each(|row| (row.strain.0[0], row.stress.0[0]) = (strain * row.strain.0[0], stress * row.stress.0[0]));
         record.notes.extend((strain + stress < 2.0).then(|| "positive values are taken as compression".into()));
     }
     Ok(())
@@ -43,7 +54,10 @@ fn prepare(record: &mut Record, instructions: &Instructions) -> Result<()> {
 /// Adds the elastic strain to a plastic one.
 fn complete_flow_curve(record: &mut Record, stated: Option<f64>) -> Result<f64> {
     let Some(modulus) = stated else {
-        bail!("{}: this is a flow curve, of stress against plastic strain. Give the metal's --modulus in MPa to complete it", record.name);
+        bail!(
+            "{}: this is a flow curve, of stress against plastic strain. Give the metal's --modulus in MPa to complete it",
+            record.name
+        );
     };
     if record.source != Source::PlasticStrain {
         record.warn("the record has no elastic part, so its strain is taken as a plastic strain");
@@ -59,15 +73,25 @@ fn settle_start(record: &mut Record, stated: Option<f64>) -> Result<(Option<Kind
     let channel = main_channel(&smooth);
     let (turns, points) = (cycles::turns(&smooth, channel), start::project(&smooth, axis(channel)));
     let ([strain, stress], [last_strain, _]) = (points[0].map(f64::abs), points[points.len() - 1].map(f64::abs));
-    let has_no_elastic_part = turns.is_empty() && strain < 1e-3 * last_strain && stress > 0.2 * peak(&smooth) && (points[1][1].abs() - stress) / (points[1][0].abs() - strain) < 0.5 * stated.unwrap_or(70e3) && points[points.len() / 4][1].abs() < 2.0 * stress;
+    let has_no_elastic_part = turns.is_empty()
+        && strain < 1e-3 * last_strain
+        && stress > 0.2 * peak(&smooth)
+        && (points[1][1].abs() - stress) / (points[1][0].abs() - strain) < 0.5 * stated.unwrap_or(70e3)
+        && points[points.len() / 4][1].abs() < 2.0 * stress;
     if turns.len() >= 4 && smooth.len() < 3 * turns.len() {
         bail!("{}: {PEAKS_AND_VALLEYS}", record.name);
     } else if record.source == Source::PlasticStrain || has_no_elastic_part {
         let modulus = complete_flow_curve(record, stated)?;
         let starts_late = cycles::starts_late(&smooth, &points, &turns);
-        Ok((if turns.is_empty() { Some(Kind::FlowCurve) } else { starts_late.then_some(Kind::StabilisedLoop) }, modulus))
+        Ok((
+            if turns.is_empty() { Some(Kind::FlowCurve) } else { starts_late.then_some(Kind::StabilisedLoop) },
+            modulus,
+        ))
     } else if cycles::starts_late(&smooth, &points, &turns) {
-        Ok((Some(Kind::StabilisedLoop), modulus::settle(record, &start::of_unloadings(&smooth, &turns), stated, channel)?))
+        Ok((
+            Some(Kind::StabilisedLoop),
+            modulus::settle(record, &start::of_unloadings(&smooth, &turns), stated, channel)?,
+        ))
     } else {
         Ok((None, start::straighten(record, &smooth, noise, stated)?))
     }
@@ -77,7 +101,11 @@ fn convert_to_true(record: &mut Record) -> Result<()> {
     let [strain, stress] = record.is_engineering;
     for row in &mut record.rows {
         if strain && row.strain.0[0] <= -1.0 {
-            bail!("{}, line {}: an engineering strain cannot be below −100%. Give --strain-unit", record.name, row.line);
+            bail!(
+                "{}, line {}: an engineering strain cannot be below −100%. Give --strain-unit",
+                record.name,
+                row.line
+            );
         }
         row.strain.0[0] = if strain { row.strain.0[0].ln_1p() } else { row.strain.0[0] };
         row.stress.0[0] *= if stress { row.strain.0[0].exp() } else { 1.0 };
@@ -90,8 +118,11 @@ fn cut_tail(record: &mut Record, rows: &mut Vec<Row>, slope: f64, noise: Noise) 
     let broken = tail::find(rows, slope);
     // A break may hide the fall of the load that comes before it, or be part of that fall.
     let sound = &rows[..broken.map_or(rows.len(), |(last, _)| last + 1)];
-    let neck = necking::find(record, sound, slope, noise).or_else(|| necking::find(record, rows, slope, noise).filter(|&neck| neck <= sound.len() + sound.len() / 10));
-    let neck = neck.map(|neck| (neck.min(sound.len() - 1), "the load has peaked, and necking makes the strain uneven from there on"));
+    let neck = necking::find(record, sound, slope, noise)
+        .or_else(|| necking::find(record, rows, slope, noise).filter(|&neck| neck <= sound.len() + sound.len() / 10));
+    let neck = neck.map(|neck| {
+        (neck.min(sound.len() - 1), "the load has peaked, and necking makes the strain uneven from there on")
+    });
     if let Some((last, cause)) = neck.or(broken) {
         rows.truncate(last + 1);
         record.warn(format!("the tail after line {} is cut off: {cause}", rows[last].line));
@@ -115,14 +146,31 @@ fn check_size(record: &Record, rows: &[Row]) -> Result<()> {
 fn describe(rows: &[Row], slope: f64, turns: &[usize]) -> (Kind, Option<f64>) {
     let (points, peak) = (start::project(rows, axis(main_channel(rows))), peak(rows));
     let plastic = |point: &elastic::Point| point[0] - point[1] / slope;
-    let sign = points.iter().map(plastic).find(|strain| strain.abs() > 1e-3).unwrap_or(points[points.len() - 1][0]).signum();
-    let end = turns.iter().find(|&&turn| plastic(&points[turn]).abs() > 5e-4 && points[turn..].iter().any(|point| sign * point[1] < -0.25 * peak));
-    let loading: Vec<_> = points[..end.map_or(points.len(), |end| end + 1)].iter().map(|point| point.map(|value| sign * value)).collect();
+    let sign =
+        points.iter().map(plastic).find(|strain| strain.abs() > 1e-3).unwrap_or(points[points.len() - 1][0]).signum();
+    let end = turns.iter().find(|&&turn| {
+        plastic(&points[turn]).abs() > 5e-4 && points[turn..].iter().any(|point| sign * point[1] < -0.25 * peak)
+    });
+    let loading: Vec<_> =
+        points[..end.map_or(points.len(), |end| end + 1)].iter().map(|point| point.map(|value| sign * value)).collect();
     let proof_stress = Line { slope, origin: 0.0, points: 0..1 }.proof_stress(&loading);
     let reverses = points.iter().any(|point| sign * point[1] < -0.25 * peak);
-    let path: f64 = [&[0], turns, &[rows.len() - 1]].concat().windows(2).map(|leg| (points[leg[1]][0] - points[leg[0]][0]).abs()).sum();
+    let path: f64 = [&[0], turns, &[rows.len() - 1]]
+        .concat()
+        .windows(2)
+        .map(|leg| (points[leg[1]][0] - points[leg[0]][0]).abs())
+        .sum();
     let pulsates = turns.len() >= 4 && path > 2.0 * points.iter().map(|point| point[0].abs()).fold(0.0, f64::max);
-    (if reverses || pulsates { Kind::Cyclic } else if sign < 0.0 { Kind::Compression } else { Kind::Tension }, proof_stress)
+    (
+        if reverses || pulsates {
+            Kind::Cyclic
+        } else if sign < 0.0 {
+            Kind::Compression
+        } else {
+            Kind::Tension
+        },
+        proof_stress,
+    )
 }
 
 /// Gives each row the time at which a steady strain rate reaches it.
@@ -137,7 +185,12 @@ fn keep_pace(rows: &mut [Row], rate: f64) {
 pub(super) fn clean(mut record: Record, instructions: &Instructions) -> Result<Test> {
     prepare(&mut record, instructions)?;
     let channel = main_channel(&record.rows);
-    let logged = record.rows.iter().step_by(1 + record.rows.len() / PLOTTED_ROWS).map(|row| (row.strain.0[channel], row.stress.0[channel])).collect();
+    let logged = record
+        .rows
+        .iter()
+        .step_by(1 + record.rows.len() / PLOTTED_ROWS)
+        .map(|row| (row.strain.0[channel], row.stress.0[channel]))
+        .collect();
     let (known_kind, slope) = settle_start(&mut record, instructions.modulus)?;
     convert_to_true(&mut record)?;
     let (mut rows, noise) = signal::denoise(&std::mem::take(&mut record.rows));
@@ -147,11 +200,15 @@ pub(super) fn clean(mut record: Record, instructions: &Instructions) -> Result<T
     check_size(&record, &rows)?;
 
     let (count, peak) = (rows[rows.len() - 1].count, peak(&rows));
-    let reversals = |rows: &[Row]| signal::reversals(rows.iter().map(|row| row.strain.0[channel]), (0.2 * peak / slope).max(10.0 * noise.strain));
+    let reversals = |rows: &[Row]| {
+        signal::reversals(rows.iter().map(|row| row.strain.0[channel]), (0.2 * peak / slope).max(10.0 * noise.strain))
+    };
     let (kind, proof_stress) = describe(&rows, slope, &reversals(&rows));
-    let (kind, peak_strain) = (known_kind.unwrap_or(kind), rows.iter().map(|row| row.strain.norm()).fold(0.0, f64::max));
+    let (kind, peak_strain) =
+        (known_kind.unwrap_or(kind), rows.iter().map(|row| row.strain.norm()).fold(0.0, f64::max));
     if kind == Kind::Tension && necking::curves_upward(&record, &rows) {
-        record.warn("the load curves upward and never peaks, as in compression. If the test is one, give --compression");
+        record
+            .warn("the load curves upward and never peaks, as in compression. If the test is one, give --compression");
     }
     let is_cyclic = matches!(kind, Kind::Cyclic | Kind::StabilisedLoop);
     rows = is_cyclic.then(|| cycles::fill_gaps(&mut record, &rows, channel)).flatten().unwrap_or(rows);
@@ -172,8 +229,13 @@ pub(super) fn clean(mut record: Record, instructions: &Instructions) -> Result<T
     // A channel without load holds only noise.
     let channels = [0, 1].map(|k| rows.iter().any(|row| row.stress.0[k].abs() > 0.05 * peak));
     let loaded = |values: Channels| Deviator([0, 1].map(|k| if channels[k] { values.0[k] } else { 0.0 }));
-    let samples = rows.iter().map(|row| Sample { strain: loaded(row.strain), stress: loaded(row.stress), line: row.line }).collect();
-    let column = |pick: fn(&Row) -> f64| Some(rows.iter().map(pick).collect::<Vec<_>>()).filter(|values| values.iter().all(|value| value.is_finite()));
+    let samples = rows
+        .iter()
+        .map(|row| Sample { strain: loaded(row.strain), stress: loaded(row.stress), line: row.line })
+        .collect();
+    let column = |pick: fn(&Row) -> f64| {
+        Some(rows.iter().map(pick).collect::<Vec<_>>()).filter(|values| values.iter().all(|value| value.is_finite()))
+    };
     let test = Test::from(Coupon { name: record.name, samples, channels, slope, notes: record.notes });
     let summary = Summary {
         kind,

@@ -63,7 +63,8 @@ impl Clock {
     pub fn temperatures(&self, table: &Table, lines: &[usize]) -> Result<Option<Readings>, String> {
         let Some((mut found, in_file)) = column(table, Role::Temperature, lines) else { return Ok(None) };
         let name = &table.columns[found.column].heading.text;
-        let unit = self.temperature_unit.or(if let Some(AnyUnit::Temperature(unit)) = in_file { Some(unit) } else { None });
+        let unit =
+            self.temperature_unit.or(if let Some(AnyUnit::Temperature(unit)) = in_file { Some(unit) } else { None });
         let Some([zero, kelvin]) = unit.map(TemperatureUnit::scale) else {
             let fault = format!("the column {name:?} has no unit. Give --temperature-unit, or --temperature in °C");
             return if self.temperature.is_some() { Ok(None) } else { Err(fault) };
@@ -71,7 +72,10 @@ impl Clock {
         found.values.iter_mut().for_each(|value| *value = (*value - zero) / kelvin);
         match found.values.iter().position(|value| !TEMPERATURES.contains(value)) {
             Some(_) if self.temperature.is_some() => Ok(None),
-            Some(row) => Err(format!("on line {}, {name:?} is no temperature of a test. Correct it, or give --temperature", lines[row])),
+            Some(row) => Err(format!(
+                "on line {}, {name:?} is no temperature of a test. Correct it, or give --temperature",
+                lines[row]
+            )),
             None => Ok(Some(found)),
         }
     }
@@ -88,8 +92,12 @@ impl Clock {
         }
         match self.temperatures(table, lines) {
             Ok(Some(Readings { values, note, .. })) => {
-                if let Some(given) = self.temperature.filter(|given| values.iter().all(|value| (value - given).abs() > 10.0)) {
-                    record.warn(format!("the file's temperatures are used, and none is near the {given} °C that was given"));
+                if let Some(given) =
+                    self.temperature.filter(|given| values.iter().all(|value| (value - given).abs() > 10.0))
+                {
+                    record.warn(format!(
+                        "the file's temperatures are used, and none is near the {given} °C that was given"
+                    ));
                 }
                 record.rows.iter_mut().zip(values).for_each(|(row, temperature)| row.temperature = temperature);
                 record.notes.push(note);

@@ -34,7 +34,12 @@ impl Instructions {
                 _ if self.gauge_length.is_some() => is_unknown,
                 _ => is_unknown && heading.role == Some(Role::Length),
             };
-            return if is_length { self.extension(table, column) } else { self.reading.channel_in(table, column, strain) }.map(Some);
+            return if is_length {
+                self.extension(table, column)
+            } else {
+                self.reading.channel_in(table, column, strain)
+            }
+            .map(Some);
         }
         let lengths = having(Role::Length);
         if let Some(channel) = self.reading.channel(table, strain)? {
@@ -55,9 +60,12 @@ impl Instructions {
     fn axial_stress(&self, table: &Table, strain: Option<&Channel>) -> Result<Option<Channel>> {
         let found = self.reading.channel(table, Quantity::Stress(0))?;
         // Beside a plastic strain, the flow stress is called a yield stress.
-        let is_flow_curve = strain.is_some_and(|strain| table.columns[strain.column].heading.role == Some(Role::PlasticStrain));
+        let is_flow_curve =
+            strain.is_some_and(|strain| table.columns[strain.column].heading.role == Some(Role::PlasticStrain));
         match table.all(|heading| heading.text.to_lowercase().contains("stress"))[..] {
-            [column] if found.is_none() && is_flow_curve => self.reading.channel_in(table, column, Quantity::Stress(0)).map(Some),
+            [column] if found.is_none() && is_flow_curve => {
+                self.reading.channel_in(table, column, Quantity::Stress(0)).map(Some)
+            }
             _ => Ok(found),
         }
     }
@@ -65,13 +73,22 @@ impl Instructions {
     /// Of two bare columns, that with the smaller numbers is the strain.
     fn name_bare_columns(&self, table: &Table, record: &mut Record) -> Result<Self> {
         let (mut named, reading) = (self.clone(), &self.reading);
-        let is_told = [&reading.strain, &reading.stress, &reading.force, &reading.shear_strain].iter().any(|name| name.is_some());
+        let is_told =
+            [&reading.strain, &reading.stress, &reading.force, &reading.shear_strain].iter().any(|name| name.is_some());
         if !is_told && table.columns.len() == 2 && table.columns.iter().all(|column| column.heading.text.is_empty()) {
-            let sizes: Vec<f64> = table.select(&[0, 1])?.columns.iter().map(|values| values.iter().map(|value| value.abs()).sum()).collect();
+            let sizes: Vec<f64> = table
+                .select(&[0, 1])?
+                .columns
+                .iter()
+                .map(|values| values.iter().map(|value| value.abs()).sum())
+                .collect();
             let [strain, stress] = if sizes[0] <= sizes[1] || reading.strain_unit.is_some() { [1, 2] } else { [2, 1] };
             named.reading.strain = Some(strain.to_string());
-            *if reading.area.is_some() { &mut named.reading.force } else { &mut named.reading.stress } = Some(stress.to_string());
-            record.warn(format!("the file has no header, so column {strain} is taken as the strain and column {stress} as the stress"));
+            *if reading.area.is_some() { &mut named.reading.force } else { &mut named.reading.stress } =
+                Some(stress.to_string());
+            record.warn(format!(
+                "the file has no header, so column {strain} is taken as the strain and column {stress} as the stress"
+            ));
         }
         Ok(named)
     }
@@ -80,11 +97,17 @@ impl Instructions {
     fn channels(&self, table: &Table) -> Result<[Option<[Channel; 2]>; 2]> {
         let strain = self.axial_strain(table)?;
         let stress = self.axial_stress(table, strain.as_ref())?;
-        let shear = [self.reading.channel(table, Quantity::Strain(3))?, self.reading.channel(table, Quantity::Stress(3))?];
-        if stress.is_none() && shear[1].is_none() && !table.all(|heading| heading.role == Some(Role::Extreme)).is_empty() {
+        let shear =
+            [self.reading.channel(table, Quantity::Strain(3))?, self.reading.channel(table, Quantity::Stress(3))?];
+        if stress.is_none()
+            && shear[1].is_none()
+            && !table.all(|heading| heading.role == Some(Role::Extreme)).is_empty()
+        {
             bail!("{}: {PEAKS_AND_VALLEYS}", table.origin);
         }
-        let missing = |what: &str, flags: &str| anyhow::anyhow!("{}: no column is known as {what}. Give {flags}, from: {}", table.header(), table.names());
+        let missing = |what: &str, flags: &str| {
+            anyhow::anyhow!("{}: no column is known as {what}. Give {flags}, from: {}", table.header(), table.names())
+        };
         match ([strain, stress], shear) {
             ([None, None], [None, _]) => Err(missing("a strain", "--strain and --stress")),
             ([None, Some(_)], _) => Err(missing("the axial strain", "--strain")),
@@ -132,15 +155,28 @@ impl Instructions {
             _ if strain.is_crosshead => Source::Crosshead,
             _ => Source::Gauge,
         };
-        (record.is_true_stress, record.is_compressive) = (stress.rank == 2, strain.is_compressive || stress.is_compressive);
+        (record.is_true_stress, record.is_compressive) =
+            (stress.rank == 2, strain.is_compressive || stress.is_compressive);
         record.is_engineering = [strain, stress].map(|heading| self.reading.engineering && heading.rank < 2);
         match record.is_engineering {
             [true, true] => record.notes.push("converted from engineering to true values".into()),
-            [true, false] => record.notes.push("the strain is converted to a true one; the stress is marked as true".into()),
-            [false, true] => record.notes.push("the stress is converted to a true one; the strain is marked as true".into()),
-            _ if self.reading.engineering => record.notes.push("its columns are marked as true values, so --engineering is not applied".into()),
-            _ if strain.rank == 0 || stress.rank == 0 || self.reading.area.is_some() || strain.role == Some(Role::Length) => {
-                record.warn("these look like engineering values, and are taken as true ones; --engineering converts them");
+            [true, false] => {
+                record.notes.push("the strain is converted to a true one; the stress is marked as true".into())
+            }
+            [false, true] => {
+                record.notes.push("the stress is converted to a true one; the strain is marked as true".into())
+            }
+            _ if self.reading.engineering => {
+                record.notes.push("its columns are marked as true values, so --engineering is not applied".into())
+            }
+            _ if strain.rank == 0
+                || stress.rank == 0
+                || self.reading.area.is_some()
+                || strain.role == Some(Role::Length) =>
+            {
+                record.warn(
+                    "these look like engineering values, and are taken as true ones; --engineering converts them",
+                );
             }
             _ => {}
         }

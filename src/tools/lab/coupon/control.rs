@@ -18,11 +18,17 @@ impl Test {
             return Control::Strain;
         }
         let tips: Vec<_> = test.reversals(0).into_iter().map(|row| test.samples[row]).collect();
-        let changes = || tips.iter().zip(tips.iter().skip(2)).map(|(a, b)| [b.strain - a.strain, b.stress - a.stress].map(|change| change.0[0]));
+        let changes = || {
+            tips.iter()
+                .zip(tips.iter().skip(2))
+                .map(|(a, b)| [b.strain - a.strain, b.stress - a.stress].map(|change| change.0[0]))
+        };
         if tips.len() >= 6 {
-            let (drift, wander) = changes().fold((0.0, 0.0), |(drift, wander), [strain, _]| (drift + strain, wander + strain.abs()));
+            let (drift, wander) =
+                changes().fold((0.0, 0.0), |(drift, wander), [strain, _]| (drift + strain, wander + strain.abs()));
             let unsteadiness = median(changes().map(|[_, stress]| stress.abs()).collect()).unwrap_or(peak);
-            let is_ratcheting = unsteadiness < 0.005 * peak && f64::abs(drift) > (0.6 * wander).max(0.5 * peak / test.slope);
+            let is_ratcheting =
+                unsteadiness < 0.005 * peak && f64::abs(drift) > (0.6 * wander).max(0.5 * peak / test.slope);
             return if is_ratcheting { Control::Ratcheting } else { Control::Strain };
         }
         let (Some(times), Some(last)) = (&self.times, test.samples.last()) else { return Control::Strain };
@@ -34,7 +40,8 @@ impl Test {
         let first = (0..times.len()).rev().take_while(is_loaded).last().unwrap_or(0);
         let (loading, whole) = (times[first] - times[0], times[times.len() - 1] - times[0]);
         let [before, after] = [test.samples[first].strain.norm(), (last.strain - test.samples[first].strain).norm()];
-        let creeps = tips.is_empty() && after > 0.1 * peak / test.slope && after * loading < 0.1 * before * (whole - loading);
+        let creeps =
+            tips.is_empty() && after > 0.1 * peak / test.slope && after * loading < 0.1 * before * (whole - loading);
         if creeps { Control::Creep } else { Control::Strain }
     }
 }

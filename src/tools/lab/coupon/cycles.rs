@@ -21,7 +21,9 @@ pub(super) fn turns(rows: &[Row], channel: usize) -> Vec<usize> {
 
 /// Whether a cyclic record begins after the material has yielded.
 pub(super) fn starts_late(rows: &[Row], points: &[Point], turns: &[usize]) -> bool {
-    let extremes = |k: usize| points.iter().fold([f64::MAX, f64::MIN], |[least, most], point| [least.min(point[k]), most.max(point[k])]);
+    let extremes = |k: usize| {
+        points.iter().fold([f64::MAX, f64::MIN], |[least, most], point| [least.min(point[k]), most.max(point[k])])
+    };
     let ([strains, stresses], [strain, stress]) = ([0, 1].map(extremes), points[0]);
     let (strain_range, peak) = (strains[1] - strains[0], stresses[1].max(-stresses[0]));
     if turns.is_empty() || stresses[0].abs().min(stresses[1].abs()) < 0.25 * peak || stresses[0] * stresses[1] > 0.0 {
@@ -35,9 +37,15 @@ pub(super) fn starts_late(rows: &[Row], points: &[Point], turns: &[usize]) -> bo
     // The first loop passes through its own start again, as a virgin curve never does.
     let second = &points[turns.get(1).copied().unwrap_or(turns[0])..=turns.get(2).copied().unwrap_or(points.len() - 1)];
     let distance = |point: Point| ((point[0] - strain) / strain_range).hypot((point[1] - stress) / (2.0 * peak));
-    let passes = |pair: &[Point]| distance(pair[0]) + distance(pair[1]) < 0.04 + (distance(pair[1]) - distance(pair[0])).abs().max(step(pair, strain_range, peak));
+    let passes = |pair: &[Point]| {
+        distance(pair[0]) + distance(pair[1])
+            < 0.04 + (distance(pair[1]) - distance(pair[0])).abs().max(step(pair, strain_range, peak))
+    };
     let is_closed = second.windows(2).any(passes);
-    let is_late_log = strain * stress > 0.0 && stress.abs() < 0.7 * peak && (points[1][0] - strain) * stress > 0.0 && (0.5..2.0).contains(&((points[1][1] - stress) / (points[1][0] - strain) * strain / stress));
+    let is_late_log = strain * stress > 0.0
+        && stress.abs() < 0.7 * peak
+        && (points[1][0] - strain) * stress > 0.0
+        && (0.5..2.0).contains(&((points[1][1] - stress) / (points[1][0] - strain) * strain / stress));
     !is_late_log && (stress.abs() > 0.45 * peak || (is_closed && !is_at_rest))
 }
 
@@ -48,7 +56,8 @@ fn step(pair: &[Point], strain_range: f64, peak: f64) -> f64 {
 /// The rows of the largest and the least strain.
 fn tips(rows: &[Row], channel: usize) -> [Row; 2] {
     let by_strain = |a: &&Row, b: &&Row| a.strain.0[channel].total_cmp(&b.strain.0[channel]);
-    [rows.iter().max_by(by_strain), rows.iter().min_by(by_strain)].map(|tip| Row { line: UNLOGGED, ..*tip.unwrap_or(&rows[0]) })
+    [rows.iter().max_by(by_strain), rows.iter().min_by(by_strain)]
+        .map(|tip| Row { line: UNLOGGED, ..*tip.unwrap_or(&rows[0]) })
 }
 
 /// Gives the rows between two others their times, at an even strain rate.
@@ -70,17 +79,26 @@ pub(super) fn lead_in(rows: &[Row], channel: usize, slope: f64) -> (Vec<Row>, St
     let plastic_range = strain(&high) - strain(&low) - (high.stress - low.stress).0[channel] / slope;
     let (count, reason) = match rows[0].cycle {
         number if number >= 2.0 => ((number as usize - 1).min(MOST_FILLED), "as its number says"),
-        _ => ((0.5 * SETTLED / plastic_range.max(1e-6)).clamp(10.0, 200.0) as usize, "which is an assumption; a column of cycle numbers settles it"),
+        _ => (
+            (0.5 * SETTLED / plastic_range.max(1e-6)).clamp(10.0, 200.0) as usize,
+            "which is an assumption; a column of cycle numbers settles it",
+        ),
     };
     let rises = strain(&rows[turns.first().copied().unwrap_or(rows.len() - 1)]) > strain(&rows[0]);
     let origin = Row { strain: Deviator::zero(), stress: Deviator::zero(), ..high };
     let mut before = [high, low].repeat(count);
     before.extend((!rises).then_some(high));
-    let pace = (first_cycle[first_cycle.len() - 1].time - rows[0].time) / first_cycle.windows(2).map(|pair| (pair[1].strain - pair[0].strain).norm()).sum::<f64>();
+    let pace = (first_cycle[first_cycle.len() - 1].time - rows[0].time)
+        / first_cycle.windows(2).map(|pair| (pair[1].strain - pair[0].strain).norm()).sum::<f64>();
     let origin = Row { time: rows[0].time - pace * 2.0 * count as f64 * (strain(&high) - strain(&low)), ..origin };
     spread_time(&mut before, &origin, &rows[0]);
     before.insert(0, origin);
-    (before, format!("the record starts with a stabilised loop, and not from virgin material. A fit runs {count} such cycles before it, {reason}"))
+    (
+        before,
+        format!(
+            "the record starts with a stabilised loop, and not from virgin material. A fit runs {count} such cycles before it, {reason}"
+        ),
+    )
 }
 
 /// How many cycles are missing before each row, by the cycle counter or else by the clock.
@@ -94,7 +112,8 @@ fn gaps(rows: &[Row], channel: usize) -> Vec<(usize, usize)> {
         let counts = 1 + (1..rows.len()).filter(|at| jumps(at) > 0.0).count();
         let is_halves = counts as f64 > 0.8 * turns.len() as f64 && counts > 3;
         let least = (1..rows.len()).map(|at| jumps(&at)).filter(|&jump| jump > 0.0).fold(1.0, f64::min);
-        let missing = |at: usize| ((jumps(&at) - least) * if is_halves && least == 1.0 { 0.5 } else { 1.0 }).round() as usize;
+        let missing =
+            |at: usize| ((jumps(&at) - least) * if is_halves && least == 1.0 { 0.5 } else { 1.0 }).round() as usize;
         return (1..rows.len()).map(|at| (at, missing(at))).filter(|&(_, count)| count > 0).collect();
     }
     let usual = super::median(rows.windows(2).map(|pair| pair[1].time - pair[0].time).collect()).unwrap_or(f64::NAN);
@@ -105,7 +124,8 @@ fn gaps(rows: &[Row], channel: usize) -> Vec<(usize, usize)> {
         let cycles = (pause - usual) / period;
         // A pause at a tip is a hold.
         let is_at_tip = tips.iter().any(|tip| (tip - strain).abs() < 0.05 * (tips[0] - tips[1]));
-        (pause > 10.0 * usual && cycles > 0.9 && !is_at_tip && (cycles - cycles.round()).abs() < 0.05 + 0.02 * cycles).then(|| (at, cycles.round() as usize))
+        (pause > 10.0 * usual && cycles > 0.9 && !is_at_tip && (cycles - cycles.round()).abs() < 0.05 + 0.02 * cycles)
+            .then(|| (at, cycles.round() as usize))
     };
     (1..rows.len()).filter_map(gap).collect()
 }
@@ -117,9 +137,11 @@ pub(super) fn fill_gaps(record: &mut Record, rows: &[Row], channel: usize) -> Op
     let (mut filled, mut done, mut left) = (Vec::new(), 0, MOST_FILLED);
     for &(at, count) in &gaps {
         let (next, count) = (turns.partition_point(|&turn| turn < at), count.min(left).max(1));
-        let [first, last] = [next.checked_sub(2).map_or(0, |turn| turns[turn]), turns.get(next + 1).copied().unwrap_or(rows.len() - 1)];
+        let [first, last] =
+            [next.checked_sub(2).map_or(0, |turn| turns[turn]), turns.get(next + 1).copied().unwrap_or(rows.len() - 1)];
         let (before, after) = (tips(&rows[first..at], channel), tips(&rows[at..=last], channel));
-        let rises = rows[at - 1].strain.0[channel] > rows[turns[..next].iter().rfind(|&&turn| turn < at - 1).copied().unwrap_or(0)].strain.0[channel];
+        let rises = rows[at - 1].strain.0[channel]
+            > rows[turns[..next].iter().rfind(|&&turn| turn < at - 1).copied().unwrap_or(0)].strain.0[channel];
         let tip = |half: usize| {
             let side = (half + usize::from(!rises)) % 2;
             before[side].towards(&after[side], (1 + half / 2) as f64 / (1 + count) as f64)
@@ -131,7 +153,10 @@ pub(super) fn fill_gaps(record: &mut Record, rows: &[Row], channel: usize) -> Op
     }
     let &(first, _) = gaps.first()?;
     let run = if missing > MOST_FILLED { format!("the first {MOST_FILLED} of them") } else { "them".into() };
-    record.warn(format!("{missing} cycles are missing from the log, the first before line {}. A fit runs {run} between the logged ones", rows[first].line));
+    record.warn(format!(
+        "{missing} cycles are missing from the log, the first before line {}. A fit runs {run} between the logged ones",
+        rows[first].line
+    ));
     filled.extend(&rows[done..]);
     Some(filled)
 }

@@ -22,7 +22,8 @@ impl Line {
     fn through(all: &[Point], points: std::ops::Range<usize>) -> Self {
         let part = &all[points.clone()];
         let [strain, stress] = [0, 1].map(|k| part.iter().map(|point| point[k]).sum::<f64>() / part.len() as f64);
-        let moment = |k: usize, mean: f64| part.iter().map(|point| (point[k] - mean) * (point[1] - stress)).sum::<f64>();
+        let moment =
+            |k: usize, mean: f64| part.iter().map(|point| (point[k] - mean) * (point[1] - stress)).sum::<f64>();
         let slope = moment(1, stress) / moment(0, strain);
         Self { slope, origin: strain - stress / slope, points }
     }
@@ -80,7 +81,9 @@ fn windows(all: &[Point], rise: f64) -> impl Iterator<Item = Line> {
 pub(super) fn first_line(all: &[Point], noise: Noise) -> Option<Line> {
     let (first, last) = (*all.first()?, all.iter().copied().max_by(|a, b| a[1].total_cmp(&b[1]))?);
     let range = last[1] - first[1];
-    let steepest = |lines: &mut dyn Iterator<Item = Line>| lines.filter(|line| line.slope.is_finite()).max_by(|a, b| a.slope.total_cmp(&b.slope));
+    let steepest = |lines: &mut dyn Iterator<Item = Line>| {
+        lines.filter(|line| line.slope.is_finite()).max_by(|a, b| a.slope.total_cmp(&b.slope))
+    };
     let rough = steepest(&mut windows(all, (0.05 * range).max(30.0 * noise.stress).min(0.5 * range)))?;
     if rough.slope <= 0.0 {
         return Some(Line::through(all, 0..all.len()));
@@ -96,7 +99,8 @@ pub(super) fn first_line(all: &[Point], noise: Noise) -> Option<Line> {
     let tolerance = (0.005 * knee).max(3.0 * noise.stress.hypot(slope * noise.strain));
     let steep = lines.iter().filter(|line| (0.7..1.5).contains(&(line.slope / slope)));
     let span = |line: &Line| (all[line.points.end - 1][1] - all[line.points.start][1]) * line.slope;
-    let widened = steep.map(|line| line.widened(all, tolerance).widened(all, tolerance)).filter(|line| line.slope.is_finite());
+    let widened =
+        steep.map(|line| line.widened(all, tolerance).widened(all, tolerance)).filter(|line| line.slope.is_finite());
     Some(widened.max_by(|a, b| span(a).total_cmp(&span(b))).unwrap_or(rough))
 }
 
@@ -116,7 +120,12 @@ pub(super) fn unloading_slopes(all: &[Point], reversals: &[usize]) -> Vec<f64> {
 
 /// The steepest step after each reversal, for loops with too few points for [`unloading_slopes`].
 pub(super) fn first_steps(all: &[Point], reversals: &[usize]) -> Vec<f64> {
-    let slopes = |&tip: &usize| (tip..(tip + 2).min(all.len() - 1)).map(|at| Line::through(all, at..at + 2).slope).filter(|slope| slope.is_finite()).reduce(f64::max);
+    let slopes = |&tip: &usize| {
+        (tip..(tip + 2).min(all.len() - 1))
+            .map(|at| Line::through(all, at..at + 2).slope)
+            .filter(|slope| slope.is_finite())
+            .reduce(f64::max)
+    };
     reversals.iter().filter_map(slopes).collect()
 }
 

@@ -70,7 +70,6 @@ impl Reading {
             names: names.into_iter().flatten().cloned().collect(),
         }
     }
-
 }
 
 /// All reading flags.
@@ -105,7 +104,8 @@ impl Instructions {
         fn named(value: Option<impl ValueEnum>) -> Option<String> {
             Some(value?.to_possible_value()?.get_name().into())
         }
-        let (number, switch) = (|value: Option<f64>| value.map(|value| format!("{value:?}")), |is_on: bool| is_on.then(|| "true".into()));
+        let (number, switch) =
+            (|value: Option<f64>| value.map(|value| format!("{value:?}")), |is_on: bool| is_on.then(|| "true".into()));
         let all = [
             ("strain", r.strain.clone()),
             ("stress", r.stress.clone()),
@@ -134,7 +134,8 @@ impl Instructions {
     /// These instructions, overruled by some flags.
     pub fn with(&self, overruling: &[Pair]) -> Result<Self> {
         let command = Self::augment_args(clap::Command::new("").no_binary_name(true).disable_help_flag(true));
-        let overruling: Vec<_> = overruling.iter().map(|(key, value)| (key.replace("youngs_modulus", "modulus"), value.clone())).collect();
+        let overruling: Vec<_> =
+            overruling.iter().map(|(key, value)| (key.replace("youngs_modulus", "modulus"), value.clone())).collect();
         let has = |key: &str| overruling.iter().any(|(given, _)| given == key);
         let is_overruled = |key: &str| match key {
             "area" | "force" if has("stress") => true,

@@ -75,7 +75,6 @@ pub struct Coupon {
     pub notes: Vec<String>,
 }
 
-
 impl Coupon {
     /// Reads and cleans a file that holds one test. [`read`] takes any file, and tells more.
     pub fn read(path: &Path, reading: &Reading) -> Result<Self> {

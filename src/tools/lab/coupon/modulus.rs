@@ -25,7 +25,8 @@ pub(super) struct Slope {
 
 /// The unit that would make this slope a metal's, among those that the file leaves open.
 fn wrong_unit(record: &Record, slope: f64) -> Option<&'static str> {
-    let ([strain_is_open, stress_is_open], peak) = (record.units_are_stated.map(|is_stated| !is_stated), super::record::peak(&record.rows));
+    let ([strain_is_open, stress_is_open], peak) =
+        (record.units_are_stated.map(|is_stated| !is_stated), super::record::peak(&record.rows));
     let guesses = [
         (strain_is_open, 1e2, "Is the strain in percent (--strain-unit percent)?"),
         (stress_is_open && peak < 350.0, 6.895, "Is the stress in ksi (--stress-unit ksi)?"),
@@ -36,25 +37,37 @@ fn wrong_unit(record: &Record, slope: f64) -> Option<&'static str> {
         (stress_is_open, 1e-3, "Is the stress in kPa (--stress-unit kpa)?"),
         (strain_is_open, 1e3, "Is the strain in mm/m (--strain-unit permille)?"),
     ];
-    guesses.into_iter().find(|(is_open, factor, _)| *is_open && USUAL.contains(&(slope * factor))).map(|(.., question)| question)
+    guesses
+        .into_iter()
+        .find(|(is_open, factor, _)| *is_open && USUAL.contains(&(slope * factor)))
+        .map(|(.., question)| question)
 }
 
 fn likely_cause(record: &Record, slope: &Slope) -> String {
     let is_soft = (2e3..*USUAL.start()).contains(&slope.value);
     match wrong_unit(record, slope.value) {
         Some(question) if is_soft && question.contains("ksi") => format!("{question} If not, {CROSSHEAD}"),
-        Some(question) => format!("{question} Give --strain-unit and --stress-unit, or name other columns with --strain and --stress"),
-        None if is_soft && slope.is_coarse => "Its elastic range has too few rows, or the strain is crosshead travel: give the metal's --modulus in MPa".into(),
+        Some(question) => {
+            format!("{question} Give --strain-unit and --stress-unit, or name other columns with --strain and --stress")
+        }
+        None if is_soft && slope.is_coarse => {
+            "Its elastic range has too few rows, or the strain is crosshead travel: give the metal's --modulus in MPa"
+                .into()
+        }
         None if is_soft => format!("Unless a unit is wrong, {CROSSHEAD}"),
-        None => "A unit, the --area or the --gauge-length is probably wrong, or the extensometer slips. Check those, and \
+        None => {
+            "A unit, the --area or the --gauge-length is probably wrong, or the extensometer slips. Check those, and \
                  --strain-unit and --stress-unit; --modulus states a modulus that is right"
-            .into(),
+                .into()
+        }
     }
 }
 
 pub(super) fn check_stated(stated: Option<f64>) -> Result<()> {
     match stated {
-        Some(modulus) if !(1e3..=2e6).contains(&modulus) => bail!("--modulus, or --youngs-modulus, is in MPa, and {modulus} is no metal's"),
+        Some(modulus) if !(1e3..=2e6).contains(&modulus) => {
+            bail!("--modulus, or --youngs-modulus, is in MPa, and {modulus} is no metal's")
+        }
         _ => Ok(()),
     }
 }
@@ -63,23 +76,36 @@ pub(super) fn check_stated(stated: Option<f64>) -> Result<()> {
 pub(super) fn settle(record: &mut Record, slope: &Slope, stated: Option<f64>, channel: usize) -> Result<f64> {
     let (place, gigapascals) = (format!("{}, line {}", record.name, slope.line), slope.value / 1e3);
     if slope.value < 0.0 {
-        bail!("{place}: the stress falls as the strain rises. Negate the channel whose sign is wrong, or name other columns with --strain and --stress");
+        bail!(
+            "{place}: the stress falls as the strain rises. Negate the channel whose sign is wrong, or name other columns with --strain and --stress"
+        );
     }
     let Some(modulus) = stated.filter(|_| channel == 0) else {
-        if !USUAL.contains(&slope.value) && stated.is_none_or(|modulus| !(0.7..1.6).contains(&(slope.value / modulus))) {
-            bail!("{place}: the elastic slope is {gigapascals:.3e} GPa, which no usual metal has. {}", likely_cause(record, slope));
-        } else if record.source == Source::Crosshead || (slope.stress / slope.value > LARGEST_ELASTIC_STRAIN && !slope.is_coarse) {
+        if !USUAL.contains(&slope.value) && stated.is_none_or(|modulus| !(0.7..1.6).contains(&(slope.value / modulus)))
+        {
+            bail!(
+                "{place}: the elastic slope is {gigapascals:.3e} GPa, which no usual metal has. {}",
+                likely_cause(record, slope)
+            );
+        } else if record.source == Source::Crosshead
+            || (slope.stress / slope.value > LARGEST_ELASTIC_STRAIN && !slope.is_coarse)
+        {
             record.warn(format!("the elastic slope is {gigapascals:.0} GPa, and {CROSSHEAD}"));
         }
         return Ok(slope.value);
     };
     let share = slope.value / modulus;
-    let is_unit = wrong_unit(record, slope.value).is_some_and(|question| !question.contains("ksi") || (0.135..0.155).contains(&share));
+    let is_unit = wrong_unit(record, slope.value)
+        .is_some_and(|question| !question.contains("ksi") || (0.135..0.155).contains(&share));
     if !(0.015..2.5).contains(&share) || (share < 0.2 && is_unit && !slope.is_coarse) {
         let (stated, cause) = (modulus / 1e3, likely_cause(record, slope));
-        bail!("{place}: the elastic slope is {gigapascals:.3e} GPa, and --modulus, or --youngs-modulus, is {stated:.1} GPa. {cause}");
+        bail!(
+            "{place}: the elastic slope is {gigapascals:.3e} GPa, and --modulus, or --youngs-modulus, is {stated:.1} GPa. {cause}"
+        );
     } else if share > 2.0 - COMPLIANT {
-        record.warn(format!("the elastic slope is {gigapascals:.0} GPa, above the stated modulus; check the area and the extensometer"));
+        record.warn(format!(
+            "the elastic slope is {gigapascals:.0} GPa, above the stated modulus; check the area and the extensometer"
+        ));
     } else if share < COMPLIANT && (!slope.is_coarse || record.source == Source::Crosshead) {
         let compliance = 1.0 / slope.value - 1.0 / modulus;
         record.rows.iter_mut().for_each(|row| row.strain.0[0] -= compliance * row.stress.0[0]);

@@ -11,7 +11,10 @@ fn load(record: &Record, row: &Row) -> f64 {
 
 /// The place of the peak load, if the coupon necks after it.
 pub(super) fn find(record: &Record, rows: &[Row], slope: f64, noise: Noise) -> Option<usize> {
-    let (strain, furthest) = (|at: usize| rows[at].strain.0[0], (0..rows.len()).max_by(|&a, &b| rows[a].strain.0[0].total_cmp(&rows[b].strain.0[0]))?);
+    let (strain, furthest) = (
+        |at: usize| rows[at].strain.0[0],
+        (0..rows.len()).max_by(|&a, &b| rows[a].strain.0[0].total_cmp(&rows[b].strain.0[0]))?,
+    );
     let first = (0..furthest).rfind(|&at| rows[at].stress.0[0] < 0.0).unwrap_or(0);
     let top = (first..=furthest).max_by(|&a, &b| load(record, &rows[a]).total_cmp(&load(record, &rows[b])))?;
     let (most, elastic) = (load(record, &rows[top]), rows[top].stress.0[0] / slope);
@@ -22,9 +25,15 @@ pub(super) fn find(record: &Record, rows: &[Row], slope: f64, noise: Noise) -> O
     let logged = |at: usize| if record.is_engineering[1] { load(record, &rows[at]) } else { rows[at].stress.0[0] };
     let (highest, least_fall) = ((top..=end).map(logged).fold(0.0, f64::max), (0.01 * most).max(6.0 * noise.stress));
     // After an upper yield point, or a drop in the rate, the load does not go on falling.
-    let keeps_falling = load(record, &rows[middle]) - load(record, &rows[end]) > 0.3 * (most - load(record, &rows[end]));
+    let keeps_falling =
+        load(record, &rows[middle]) - load(record, &rows[end]) > 0.3 * (most - load(record, &rows[end]));
     let is_new_ground = rows[..first].iter().all(|row| row.strain.0[0] < strain(end));
-    if !(most > 0.0 && highest - logged(end) > least_fall && strain(end) - strain(top) > elastic && keeps_falling && is_new_ground) {
+    if !(most > 0.0
+        && highest - logged(end) > least_fall
+        && strain(end) - strain(top) > elastic
+        && keeps_falling
+        && is_new_ground)
+    {
         return None;
     }
     // The peak is flat, so noise decides its highest row.
@@ -36,9 +45,14 @@ pub(super) fn find(record: &Record, rows: &[Row], slope: f64, noise: Noise) -> O
 /// Whether the load of a monotonic test with positive values grows ever faster, as when the section does.
 pub(super) fn curves_upward(record: &Record, rows: &[Row]) -> bool {
     let end = rows.iter().map(|row| row.strain.0[0]).fold(0.0, f64::max);
-    let at = |share: f64| rows.iter().find(|row| row.strain.0[0] >= share * end).map(|row| [row.strain.0[0].exp_m1(), load(record, row)]);
+    let at = |share: f64| {
+        rows.iter().find(|row| row.strain.0[0] >= share * end).map(|row| [row.strain.0[0].exp_m1(), load(record, row)])
+    };
     let slope = |from: f64, to: f64| at(from).zip(at(to)).map_or(f64::NAN, |(a, b)| (b[1] - a[1]) / (b[0] - a[0]));
     let last = at(1.0).map_or(0.0, |point| point[1]);
     // In tension the load's slope is soon below the load. A yield plateau ends early.
-    !record.is_true_stress && end > 0.08 && slope(0.75, 1.0) > slope(0.5, 0.75).max(0.5 * last) * 0.97 && slope(0.75, 1.0) > slope(0.5, 0.75) - 0.02 * last
+    !record.is_true_stress
+        && end > 0.08
+        && slope(0.75, 1.0) > slope(0.5, 0.75).max(0.5 * last) * 0.97
+        && slope(0.75, 1.0) > slope(0.5, 0.75) - 0.02 * last
 }

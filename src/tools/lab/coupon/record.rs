@@ -68,7 +68,12 @@ pub(super) const WARNING: &str = "warning: ";
 
 impl Record {
     pub fn of_samples(name: &str, samples: Vec<Sample>) -> Self {
-        Self { name: name.into(), rows: samples.into_iter().map(Row::from).collect(), is_true_stress: true, ..Self::default() }
+        Self {
+            name: name.into(),
+            rows: samples.into_iter().map(Row::from).collect(),
+            is_true_stress: true,
+            ..Self::default()
+        }
     }
 
     pub fn warn(&mut self, sentence: impl std::fmt::Display) {

@@ -35,7 +35,8 @@ fn longest_pause(rows: &[Row]) -> f64 {
 pub(super) fn denoise(raw: &[Row]) -> (Vec<Row>, Noise) {
     let mut distinct: Vec<&Row> = raw.iter().collect();
     distinct.dedup_by(|a, b| a.strain == b.strain && a.stress == b.stress);
-    let noise = Noise { strain: deviation(&distinct, |row| row.strain), stress: deviation(&distinct, |row| row.stress) };
+    let noise =
+        Noise { strain: deviation(&distinct, |row| row.strain), stress: deviation(&distinct, |row| row.stress) };
     // A quiet channel must not keep a noisy one from being averaged.
     let (strain_limit, stress_limit) =
         (4.0 * noise.strain.max(noise.stress / 2e5), 4.0 * noise.stress.max(noise.strain * 7e4));
@@ -43,7 +44,9 @@ pub(super) fn denoise(raw: &[Row]) -> (Vec<Row>, Noise) {
     for row in raw {
         let is_alike = |mean: &&mut Row| {
             let is_other_time = row.time - mean.time > 0.5 * pause || (row.cycle - mean.cycle).abs() > 1.0;
-            (row.strain - mean.strain).squared() <= strain_limit.powi(2) && (row.stress - mean.stress).squared() <= stress_limit.powi(2) && !is_other_time
+            (row.strain - mean.strain).squared() <= strain_limit.powi(2)
+                && (row.stress - mean.stress).squared() <= stress_limit.powi(2)
+                && !is_other_time
         };
         if let Some(mean) = means.last_mut().filter(is_alike) {
             count += 1.0;
@@ -100,7 +103,12 @@ pub(super) fn thin(rows: &[Row], slope: f64, noise: Noise) -> Vec<Row> {
         // The strain rate changes severalfold from what it has been since the last row.
         let pace = (next.strain - row.strain).norm() * taken / (next.time - row.time);
         let changes_pace = pace.max(moved) > 4.0 * pace.min(moved) + (20.0 * noise.strain).max(0.2 * spacing);
-        if moved >= spacing || relaxes || (changes_pace && taken > 0.0) || taken > pause || (row.temperature - last.temperature).abs() > 5.0 {
+        if moved >= spacing
+            || relaxes
+            || (changes_pace && taken > 0.0)
+            || taken > pause
+            || (row.temperature - last.temperature).abs() > 5.0
+        {
             kept.push(*row);
         }
     }

@@ -10,12 +10,15 @@ fn side_by_side(table: &Table) -> Option<Vec<std::ops::Range<usize>>> {
     let key = |column: usize| (table.columns[column].heading.quantity, table.columns[column].heading.role);
     let known = table.all(|heading| heading.quantity.is_some() || heading.role.is_some());
     let width = known.iter().skip(1).position(|&column| key(column) == key(known[0]))? + 1;
-    let has = |is_wanted: fn((Option<Quantity>, Option<Role>)) -> bool| known[..width].iter().any(|&column| is_wanted(key(column)));
+    let has = |is_wanted: fn((Option<Quantity>, Option<Role>)) -> bool| {
+        known[..width].iter().any(|&column| is_wanted(key(column)))
+    };
     let is_test = has(|key| key.0 == Some(Quantity::Strain(0)) || key.1 == Some(Role::Length))
         && has(|key| matches!(key.0, Some(Quantity::Stress(0) | Quantity::Force)));
     // Engineering values beside true ones are one test.
     let rank = |column: usize| table.columns[column].heading.rank;
-    let repeats = known.len().is_multiple_of(width) && known.iter().zip(&known[width..]).all(|(&a, &b)| (key(a), rank(a)) == (key(b), rank(b)));
+    let repeats = known.len().is_multiple_of(width)
+        && known.iter().zip(&known[width..]).all(|(&a, &b)| (key(a), rank(a)) == (key(b), rank(b)));
     (is_test && repeats).then(|| known.chunks(width).map(|group| group[0]..group[width - 1] + 1).collect())
 }
 
@@ -39,7 +42,9 @@ fn starts(table: &Table, record: &Record) -> Vec<usize> {
             && step(at) + (last.stress - row.stress).norm() / 1e5 > 5.0 * step((at + 1).min(rows.len() - 1));
         let is_start = (has_labels && changes(&labels[at - 1..]))
             || between.iter().any(|text| text.names_specimen)
-            || (jumps_back && (row.time < last.time || (!between.is_empty() && row.time.is_nan())) && !(row.cycle > last.cycle));
+            || (jumps_back
+                && (row.time < last.time || (!between.is_empty() && row.time.is_nan()))
+                && row.cycle.partial_cmp(&last.cycle).is_none_or(|order| order.is_le()));
         first = if is_start { at } else { first };
         is_start
     };
@@ -49,7 +54,8 @@ fn starts(table: &Table, record: &Record) -> Vec<usize> {
 impl Instructions {
     /// A record for each specimen that is asked for.
     pub(super) fn specimens(&self, table: &Table) -> Result<Vec<Record>> {
-        let is_told = [&self.reading.strain, &self.reading.stress, &self.reading.force].iter().any(|name| name.is_some());
+        let is_told =
+            [&self.reading.strain, &self.reading.stress, &self.reading.force].iter().any(|name| name.is_some());
         let mut records = Vec::new();
         if let Some(groups) = side_by_side(table).filter(|_| !is_told) {
             records = groups.into_iter().map(|group| self.record(&table.with_only(group))).collect::<Result<_>>()?;
@@ -59,7 +65,9 @@ impl Instructions {
             let ends = [&[0], &starts[..], &[rows.len()]].concat();
             match starts.is_empty() {
                 true => records.push(Record { rows, ..whole }),
-                false => records.extend(ends.windows(2).map(|ends| Record { rows: rows[ends[0]..ends[1]].to_vec(), ..whole.clone() })),
+                false => records.extend(
+                    ends.windows(2).map(|ends| Record { rows: rows[ends[0]..ends[1]].to_vec(), ..whole.clone() }),
+                ),
             }
         }
         let count = records.len();
@@ -67,7 +75,9 @@ impl Instructions {
             record.name += &format!(", specimen {number}");
         }
         match self.specimen.map(|number| number as usize) {
-            Some(number) if number > count => bail!("{} holds {count} specimens; give --specimen from 1 to {count}", table.origin),
+            Some(number) if number > count => {
+                bail!("{} holds {count} specimens; give --specimen from 1 to {count}", table.origin)
+            }
             Some(number) => Ok(vec![records.swap_remove(number - 1)]),
             None => Ok(records),
         }

@@ -28,7 +28,9 @@ pub(super) fn axis(channel: usize) -> Channels {
 pub(super) fn of_unloadings(smooth: &[Row], turns: &[usize]) -> Slope {
     let points = project(smooth, axis(main_channel(smooth)));
     // If few unloadings have rows enough, those are the ones where the extensometer stuck.
-    let resolved = Some(elastic::unloading_slopes(&points, turns)).filter(|slopes| 2 * slopes.len() >= turns.len()).and_then(elastic::median);
+    let resolved = Some(elastic::unloading_slopes(&points, turns))
+        .filter(|slopes| 2 * slopes.len() >= turns.len())
+        .and_then(elastic::median);
     let value = resolved.or_else(|| elastic::median(elastic::first_steps(&points, turns))).unwrap_or(0.0);
     Slope { value, line: smooth[turns[0]].line, stress: 0.5 * peak(smooth), is_coarse: resolved.is_none() }
 }
@@ -46,16 +48,22 @@ pub(super) fn straighten(record: &mut Record, smooth: &[Row], noise: Noise, stat
     };
     let (low, high) = (line.points.start, line.points.end - 1);
     // Two or three rows show any slope, and then the unloadings show a better one.
-    let later = Some(cycles::turns(smooth, main_channel(smooth))).filter(|turns| high <= low + 2 && turns.len() >= 4).map(|turns| of_unloadings(smooth, &turns).value);
+    let later = Some(cycles::turns(smooth, main_channel(smooth)))
+        .filter(|turns| high <= low + 2 && turns.len() >= 4)
+        .map(|turns| of_unloadings(smooth, &turns).value);
     let line = match later.filter(|later| *later > 0.0 && !(0.9..1.2).contains(&(line.slope / later))) {
         Some(slope) => Line { slope, origin: points[0][0] - points[0][1] / slope, points: 0..2 },
         None => line,
     };
     let (low, high) = (line.points.start, line.points.end - 1);
-    let shown = Slope { value: line.slope, line: smooth[high].line, stress: points[high][1], is_coarse: high == low + 1 };
+    let shown =
+        Slope { value: line.slope, line: smooth[high].line, stress: points[high][1], is_coarse: high == low + 1 };
     let slope = modulus::settle(record, &shown, stated, main_channel(smooth))?;
 
-    let (level, scatter) = (line.proof_stress(&points).unwrap_or(points[points.len() - 1][1]), noise.stress.hypot(line.slope * noise.strain));
+    let (level, scatter) = (
+        line.proof_stress(&points).unwrap_or(points[points.len() - 1][1]),
+        noise.stress.hypot(line.slope * noise.strain),
+    );
     let origin = if shown.is_coarse && low == 0 { points[0][0] - points[0][1] / slope } else { line.origin };
     let slack = origin - (points[0][0] - points[0][1] / line.slope);
     // Across the loading, the first row is taken to be elastic.
@@ -66,14 +74,28 @@ pub(super) fn straighten(record: &mut Record, smooth: &[Row], noise: Noise, stat
         return Ok(slope);
     }
     for row in &mut record.rows {
-        row.strain = if low > 0 && row.count <= smooth[low - 1].count { row.stress * (1.0 / slope) } else { row.strain - offset };
+        row.strain = if low > 0 && row.count <= smooth[low - 1].count {
+            row.stress * (1.0 / slope)
+        } else {
+            row.strain - offset
+        };
     }
-    let (has_toe, has_preload) = (low > 0 && slack * line.slope > (0.08 * level).max(5.0 * scatter), points[0][1] > (0.03 * level).max(4.0 * noise.stress));
+    let (has_toe, has_preload) = (
+        low > 0 && slack * line.slope > (0.08 * level).max(5.0 * scatter),
+        points[0][1] > (0.03 * level).max(4.0 * noise.stress),
+    );
     if has_toe {
-        record.warn(format!("a toe, where {:.3}% of slack closes below {:.0} MPa, is removed", 100.0 * slack, points[low][1]));
+        record.warn(format!(
+            "a toe, where {:.3}% of slack closes below {:.0} MPa, is removed",
+            100.0 * slack,
+            points[low][1]
+        ));
     }
     if has_preload && (points[0][1] - line.slope * points[0][0]).abs() > 0.5 * points[0][1] {
-        record.warn(format!("the log starts at a preload of {:.1} MPa: the stress is kept, and the strain shifted to suit it", points[0][1]));
+        record.warn(format!(
+            "the log starts at a preload of {:.1} MPa: the stress is kept, and the strain shifted to suit it",
+            points[0][1]
+        ));
     } else if !has_toe && !is_trifle {
         record.notes.push(format!("a zero offset of {:.2e} in strain is removed", offset.norm()));
     }

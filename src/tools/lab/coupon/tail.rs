@@ -27,8 +27,8 @@ impl Tail<'_> {
             }
         }
         // Or it stands still to the end, while the stress goes on rising.
-        let rise = self.rows[start..].iter().map(|row| row.stress.norm()).fold(0.0, f64::max)
-            - self.rows[start].stress.norm();
+        let rise =
+            self.rows[start..].iter().map(|row| row.stress.norm()).fold(0.0, f64::max) - self.rows[start].stress.norm();
         (rise > 0.05 * self.peak && rise > 4.0 * self.slope * self.travel(start)).then_some(start)
     }
 
@@ -36,24 +36,26 @@ impl Tail<'_> {
     fn relaxes(&self, start: usize, end: usize) -> bool {
         let (first, last) = (&self.rows[start], &self.rows[end]);
         let fall = (first.stress - last.stress).norm();
-        let half = self.rows[start..=end].iter().position(|row| (row.stress - first.stress).norm() > 0.5 * fall).unwrap_or(0);
+        let half =
+            self.rows[start..=end].iter().position(|row| (row.stress - first.stress).norm() > 0.5 * fall).unwrap_or(0);
         let early = self.rows[start + half].time - first.time;
-        last.stress.norm() < first.stress.norm() && last.stress.dot(first.stress) > 0.0 && half > 0 && early < 0.3 * (last.time - first.time)
+        last.stress.norm() < first.stress.norm()
+            && last.stress.dot(first.stress) > 0.0
+            && half > 0
+            && early < 0.3 * (last.time - first.time)
     }
 
     /// Whether the strain soon follows a high stress again, as it does after an extensometer has stuck at a reversal.
     fn recovers(&self, stuck: usize) -> bool {
         let from = &self.rows[stuck];
-        let moves = |row: &&Row| (row.strain - from.strain).norm() > self.elastic && row.stress.norm() > 0.3 * self.peak;
+        let moves =
+            |row: &&Row| (row.strain - from.strain).norm() > self.elastic && row.stress.norm() > 0.3 * self.peak;
         self.rows[stuck..].iter().find(moves).is_some_and(|row| (row.strain - from.strain).dot(row.stress) > 0.0)
     }
 
     /// How far the strain gets from its value at a row.
     fn travel(&self, start: usize) -> f64 {
-        self.rows[start..]
-            .iter()
-            .map(|row| (row.strain - self.rows[start].strain).norm())
-            .fold(0.0, f64::max)
+        self.rows[start..].iter().map(|row| (row.strain - self.rows[start].strain).norm()).fold(0.0, f64::max)
     }
 
     /// The plastic strain runs against a high stress, as when a reading falls back to zero.
@@ -102,14 +104,12 @@ impl Tail<'_> {
         }
         // Unloading takes the strain back; a crack takes it on.
         let opens = |row: usize| stress(row) < 0.75 * stress(top) && along(row) > along(top) + 0.05 * self.elastic;
-        let is_one_channel =
-            (0..2).any(|k| self.rows.iter().all(|row| row.stress.0[k].abs() < 0.05 * self.peak));
+        let is_one_channel = (0..2).any(|k| self.rows.iter().all(|row| row.stress.0[k].abs() < 0.05 * self.peak));
         if is_one_channel && (top..self.rows.len()).any(opens) {
             return Some(top);
         }
         let last_loaded = (0..self.rows.len()).rposition(|row| stress(row) > 0.05 * self.peak)?;
-        (last_loaded + 1 < self.rows.len() && self.travel(last_loaded + 1) > 2.0 * self.elastic)
-            .then_some(last_loaded)
+        (last_loaded + 1 < self.rows.len() && self.travel(last_loaded + 1) > 2.0 * self.elastic).then_some(last_loaded)
     }
 }
 

@@ -88,20 +88,47 @@ impl From<Coupon> for Test {
             warnings: coupon.notes.iter().filter_map(|note| Some(note.strip_prefix(WARNING)?.into())).collect(),
         };
         let (times, temperatures, counter) = (None, None, None);
-        Self { coupon, summary, times, temperatures, counter, is_held_out: false, temperature_fault: None, stated_modulus: None, logged: Vec::new() }
+        Self {
+            coupon,
+            summary,
+            times,
+            temperatures,
+            counter,
+            is_held_out: false,
+            temperature_fault: None,
+            stated_modulus: None,
+            logged: Vec::new(),
+        }
     }
 }
 
 impl Test {
     /// Cleans rows of true strain and stress in MPa, with their seconds and their °C if those are known. `flags` are as
     /// for [`read`](super::read).
-    pub fn new(name: &str, samples: Vec<Sample>, times: Option<&[f64]>, temperatures: Option<&[f64]>, flags: &[(String, String)]) -> Result<Self> {
-        let (mut record, instructions) = (Record { units_are_stated: [true; 2], ..Record::of_samples(name, samples) }, Instructions::default().with(flags)?);
-        let is_sound = |values: &[f64]| values.len() == record.rows.len() && values.iter().all(|value| value.is_finite());
-        ensure!(times.is_none_or(is_sound) && temperatures.is_none_or(is_sound), "{name}: give a finite time and temperature for each row");
+    pub fn new(
+        name: &str,
+        samples: Vec<Sample>,
+        times: Option<&[f64]>,
+        temperatures: Option<&[f64]>,
+        flags: &[(String, String)],
+    ) -> Result<Self> {
+        let (mut record, instructions) = (
+            Record { units_are_stated: [true; 2], ..Record::of_samples(name, samples) },
+            Instructions::default().with(flags)?,
+        );
+        let is_sound =
+            |values: &[f64]| values.len() == record.rows.len() && values.iter().all(|value| value.is_finite());
+        ensure!(
+            times.is_none_or(is_sound) && temperatures.is_none_or(is_sound),
+            "{name}: give a finite time and temperature for each row"
+        );
         for (at, row) in record.rows.iter_mut().enumerate() {
             let temperature = temperatures.map(|values| values[at]).or(instructions.clock.temperature);
-            *row = Row { time: times.map_or(f64::NAN, |values| values[at]), temperature: temperature.unwrap_or(f64::NAN), ..*row };
+            *row = Row {
+                time: times.map_or(f64::NAN, |values| values[at]),
+                temperature: temperature.unwrap_or(f64::NAN),
+                ..*row
+            };
         }
         clean::clean(record, &instructions)
     }
@@ -120,16 +147,32 @@ impl Test {
             ("temperature_C", |test, row| Some(test.temperatures.as_ref()?[row])),
             ("true_strain", |test, row| test.coupon.channels[0].then(|| test.coupon.samples[row].strain.0[0])),
             ("true_stress_MPa", |test, row| test.coupon.channels[0].then(|| test.coupon.samples[row].stress.0[0])),
-            ("shear_strain", |test, row| test.coupon.channels[1].then(|| test.coupon.samples[row].strain.0[1] * 3.0_f64.sqrt())),
-            ("shear_stress_MPa", |test, row| test.coupon.channels[1].then(|| test.coupon.samples[row].stress.0[1] / 3.0_f64.sqrt())),
+            ("shear_strain", |test, row| {
+                test.coupon.channels[1].then(|| test.coupon.samples[row].strain.0[1] * 3.0_f64.sqrt())
+            }),
+            ("shear_stress_MPa", |test, row| {
+                test.coupon.channels[1].then(|| test.coupon.samples[row].stress.0[1] / 3.0_f64.sqrt())
+            }),
         ];
-        let columns: Vec<_> = columns.iter().filter(|(_, pick)| tests.iter().any(|test| pick(test, 0).is_some())).collect();
+        let columns: Vec<_> =
+            columns.iter().filter(|(_, pick)| tests.iter().any(|test| pick(test, 0).is_some())).collect();
         let label = |text: String| if tests.len() > 1 { text + "," } else { String::new() };
-        let mut text = label("specimen".into()) + &columns.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(",") + "\n";
+        let mut text =
+            label("specimen".into()) + &columns.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(",") + "\n";
         for (test, number) in tests.iter().zip(1..) {
             for row in (0..test.coupon.samples.len()).filter(|&row| test.coupon.samples[row].is_logged()) {
-                let cell = |(name, pick): &&(&str, Pick)| pick(test, row).or(name.contains("str").then_some(0.0)).map_or(String::new(), |value| format!("{value:?}"));
-                writeln!(text, "{}{}", label(format!("{number}")), columns.iter().map(cell).collect::<Vec<_>>().join(",")).expect("a string takes any text");
+                let cell = |(name, pick): &&(&str, Pick)| {
+                    pick(test, row)
+                        .or(name.contains("str").then_some(0.0))
+                        .map_or(String::new(), |value| format!("{value:?}"))
+                };
+                writeln!(
+                    text,
+                    "{}{}",
+                    label(format!("{number}")),
+                    columns.iter().map(cell).collect::<Vec<_>>().join(",")
+                )
+                .expect("a string takes any text");
             }
         }
         text

@@ -33,7 +33,10 @@ impl Body {
         if cells[0].starts_with("# ") || cells[0] == "#" {
             return Ok(());
         }
-        if let Some(place) = self.head.iter().position(|row| row == cells) {
+        let repeats = |row: &Vec<String>| {
+            row.len().min(2) <= cells.len() && row.iter().zip(cells).all(|(a, b)| a.eq_ignore_ascii_case(b))
+        };
+        if let Some(place) = self.head.iter().position(repeats) {
             if place == 0 {
                 self.start_block(line);
             }
@@ -45,7 +48,9 @@ impl Body {
             self.held.push((line, cells.iter().map(|&cell| cell.into()).collect()));
             return Ok(());
         }
-        if self.held.iter().any(|(_, cells)| names_specimen(cells)) && self.held.iter().all(|(_, cells)| cells.len() <= 2) {
+        if self.held.iter().any(|(_, cells)| names_specimen(cells))
+            && self.held.iter().all(|(_, cells)| cells.len() <= 2)
+        {
             self.start_block(line);
         }
         self.release()?;
@@ -92,7 +97,8 @@ impl Body {
                 column.values.push(value.unwrap_or_else(|| crc32fast::hash(cell.as_bytes()).into()));
                 continue;
             } else if value.is_some() && cell.ends_with('%') {
-                (column.heading.unit, column.heading.any_unit) = (Some(Unit::Percent), Some(AnyUnit::Load(Unit::Percent)));
+                (column.heading.unit, column.heading.any_unit) =
+                    (Some(Unit::Percent), Some(AnyUnit::Load(Unit::Percent)));
             } else if value.is_none() && column.problem.is_none() && !number::is_blank(cell) {
                 let shown: String = cell.chars().take(40).collect();
                 let problem = match number::is_number(cell) {

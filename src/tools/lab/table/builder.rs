@@ -1,7 +1,7 @@
 //! From rows of cells to columns of numbers, whatever the file's format.
 
-use super::number::{self, Decimal};
 use super::body::{Body, names_specimen};
+use super::number::{self, Decimal};
 use super::{AnyUnit, Column, Heading, Hints, Table};
 use anyhow::{Result, bail};
 
@@ -53,7 +53,9 @@ impl<'a> Builder<'a> {
     fn find_header(&self) -> Option<(Option<usize>, usize)> {
         let has_numbers: Vec<bool> = (self.sample.iter())
             .map(|(_, cells)| {
-                !cells[0].starts_with('#') && cells.iter().any(|cell| number::is_number(cell) && cell != "1")
+                let is_spreadsheet_error = cells[0].ends_with(['!', '?']) || cells[0] == "#N/A";
+                (is_spreadsheet_error || !cells[0].starts_with('#'))
+                    && cells.iter().any(|cell| number::is_number(cell) && cell != "1")
             })
             .collect();
         let known = |cell: &&String| {
@@ -66,11 +68,15 @@ impl<'a> Builder<'a> {
             let run = has_numbers[start..].iter().take_while(|&&has| has).count();
             // A header that is repeated further down counts where it first stands.
             let is_repeat = self.sample[..row].iter().any(|(_, cells)| *cells == self.sample[row].1);
-            let (cells, is_unit) = (&self.sample[row].1, |cell: &String| AnyUnit::parse(cell.trim_matches(['(', ')', '[', ']'])).is_some());
+            let (cells, is_unit) = (&self.sample[row].1, |cell: &String| {
+                AnyUnit::parse(cell.trim_matches(['(', ')', '[', ']'])).is_some()
+            });
             // A row of units has its names above it.
-            let is_units = row > 0 && !has_numbers[row - 1] && cells.iter().all(|cell| cell.is_empty() || is_unit(cell));
+            let is_units =
+                row > 0 && !has_numbers[row - 1] && cells.iter().all(|cell| cell.is_empty() || is_unit(cell));
             let names = cells.iter().filter(known).count();
-            (!is_repeat && !is_units).then_some(((names, run, self.sample[row].1.len(), std::cmp::Reverse(row)), (Some(row), start)))
+            (!is_repeat && !is_units)
+                .then_some(((names, run, self.sample[row].1.len(), std::cmp::Reverse(row)), (Some(row), start)))
         });
         let best = candidates.max().filter(|((names, ..), _)| *names > 0 || !has_numbers[0]);
         let (header, start) = best.map(|(_, found)| found).or(has_numbers.first()?.then_some((None, 0)))?;

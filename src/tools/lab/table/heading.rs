@@ -92,13 +92,16 @@ impl Heading {
         let (name, unit) = split_unit(&plain);
         let below: Vec<_> = below.iter().copied().filter(|cell| !cell.is_empty()).collect();
         let words = Words::new(name);
-        let any_unit = (unit.or_else(|| below.iter().find_map(|cell| AnyUnit::parse(narrow(cell).trim_matches(['(', ')', '[', ']'])))))
-            .or(words.have("microstrain micro").then_some(AnyUnit::Load(Unit::Microstrain)))
-            .or((name.starts_with('%') || words.have("percent")).then_some(AnyUnit::Load(Unit::Percent)));
+        let any_unit = (unit
+            .or_else(|| below.iter().find_map(|cell| AnyUnit::parse(narrow(cell).trim_matches(['(', ')', '[', ']'])))))
+        .or(words.have("microstrain micro").then_some(AnyUnit::Load(Unit::Microstrain)))
+        .or((name.starts_with('%') || words.have("percent")).then_some(AnyUnit::Load(Unit::Percent)));
         let unit = if let Some(AnyUnit::Load(unit)) = any_unit { Some(unit) } else { None };
 
         let component = words.0.iter().find_map(|word| {
-            ["11 xx", "22 yy", "33 zz", "12 21 xy", "13 31 xz", "23 32 yz"].iter().position(|spelling| means(word, spelling))
+            ["11 xx", "22 yy", "33 zz", "12 21 xy", "13 31 xz", "23 32 yz"]
+                .iter()
+                .position(|spelling| means(word, spelling))
         });
         // A single letter counts only if the rest of the name agrees: `e_true` and `s11`, but not `S/No`.
         let is_qualifier = |word: &str| [TRUE, ENGINEERING, NEUTRAL].iter().any(|meaning| means(word, meaning));
@@ -107,13 +110,21 @@ impl Heading {
         let is_angle = words.have(SHEAR_STRAIN) || (letter == "g" && component.is_some());
         let index = component.unwrap_or(if words.have(SHEAR) || is_angle || words.have(SHEAR_STRESS) { 3 } else { 0 });
         let is_in = |quantity| unit.is_some_and(|unit| unit.measures(quantity));
-        let is_strain = words.have(STRAIN) || is_angle || letter == "e" || (words.have(EXTENSION) && is_in(Quantity::Strain(0)));
+        let is_strain =
+            words.have(STRAIN) || is_angle || letter == "e" || (words.have(EXTENSION) && is_in(Quantity::Strain(0)));
         // Zwick writes a stress as "Standardkraft" in MPa.
-        let is_stress = words.have(STRESS) || words.have(SHEAR_STRESS) || letter == "s" || (words.have(FORCE) && is_in(Quantity::Stress(0)));
-        let role = role(&words, any_unit).filter(|role| !(is_strain || is_stress) || matches!(role, Role::Length | Role::PlasticStrain | Role::Extreme));
+        let is_stress = words.have(STRESS)
+            || words.have(SHEAR_STRESS)
+            || letter == "s"
+            || (words.have(FORCE) && is_in(Quantity::Stress(0)));
+        let role = role(&words, any_unit).filter(|role| {
+            !(is_strain || is_stress) || matches!(role, Role::Length | Role::PlasticStrain | Role::Extreme)
+        });
         let role = role.filter(|role| *role != Role::Length || !words.have(STRAIN) || any_unit.is_some());
         let quantity = match (is_strain, is_stress) {
-            _ if role.is_some() || [OTHER, EXTREME, PLASTIC, YIELD].into_iter().any(|meaning| words.have(meaning)) => None,
+            _ if role.is_some() || [OTHER, EXTREME, PLASTIC, YIELD].into_iter().any(|meaning| words.have(meaning)) => {
+                None
+            }
             (true, false) => Some(Quantity::Strain(index)),
             (false, true) => Some(Quantity::Stress(index)),
             _ => (words.have(FORCE) || (letter == "f" && is_in(Quantity::Force))).then_some(Quantity::Force),

@@ -12,9 +12,9 @@ mod workbook;
 
 pub use heading::Heading;
 pub(crate) use heading::Role;
+pub use number::Decimal;
 pub(crate) use unit::{AnyUnit, TemperatureUnit, TimeUnit};
 pub use unit::{Quantity, Unit};
-pub use number::Decimal;
 
 use crate::tools::files;
 use anyhow::{Context, Result, bail};
@@ -126,7 +126,9 @@ impl Table {
     /// The columns with such a heading that are not empty.
     pub(crate) fn all(&self, is_wanted: impl Fn(&Heading) -> bool) -> Vec<usize> {
         let is_filled = |column: &Column| column.problem.is_some() || column.values.iter().any(|value| !value.is_nan());
-        (0..self.columns.len()).filter(|&at| is_wanted(&self.columns[at].heading) && is_filled(&self.columns[at])).collect()
+        (0..self.columns.len())
+            .filter(|&at| is_wanted(&self.columns[at].heading) && is_filled(&self.columns[at]))
+            .collect()
     }
 
     /// The columns that hold a quantity. Those marked as true values go before others, and a gauge before the crosshead.
@@ -142,8 +144,16 @@ impl Table {
     pub(crate) fn with_only(&self, kept: std::ops::Range<usize>) -> Self {
         let blank = Column { heading: Heading::default(), values: Vec::new(), problem: None };
         let column = |(at, column): (usize, &Column)| if kept.contains(&at) { column.clone() } else { blank.clone() };
-        let (origin, format, lines, breaks) = (self.origin.clone(), self.format.clone(), self.lines.clone(), self.breaks.clone());
-        Self { origin, format, lines, breaks, header_line: self.header_line, columns: self.columns.iter().enumerate().map(column).collect() }
+        let (origin, format, lines, breaks) =
+            (self.origin.clone(), self.format.clone(), self.lines.clone(), self.breaks.clone());
+        Self {
+            origin,
+            format,
+            lines,
+            breaks,
+            header_line: self.header_line,
+            columns: self.columns.iter().enumerate().map(column).collect(),
+        }
     }
 
     /// A column's numbers on these lines, which rise. NaN where there is none.
@@ -154,10 +164,15 @@ impl Table {
 
     /// The line of the first row that has no number in one of these columns, and is not text below the last numbers.
     pub(crate) fn first_gap(&self, columns: &[usize]) -> Option<usize> {
-        let has_number = |row: usize| self.columns.iter().any(|column| column.values.get(row).is_some_and(|value| !value.is_nan()));
-        let is_text = |row: usize| self.columns.iter().any(|column| column.problem.as_ref().is_some_and(|(first, _)| *first <= row));
+        let has_number =
+            |row: usize| self.columns.iter().any(|column| column.values.get(row).is_some_and(|value| !value.is_nan()));
+        let is_text = |row: usize| {
+            self.columns.iter().any(|column| column.problem.as_ref().is_some_and(|(first, _)| *first <= row))
+        };
         let last = (0..self.lines.len()).rposition(|row| has_number(row) || !is_text(row))?;
-        (0..=last).find(|&row| columns.iter().any(|&at| self.columns[at].values[row].is_nan())).map(|row| self.lines[row])
+        (0..=last)
+            .find(|&row| columns.iter().any(|&at| self.columns[at].values[row].is_nan()))
+            .map(|row| self.lines[row])
     }
 
     /// The one column that holds a quantity, if any. Columns marked as true values go before others.
@@ -173,8 +188,9 @@ impl Table {
     /// The numbers of some columns. Rows with a blank are left out, and so is text below the last complete row.
     pub fn select(&self, indices: &[usize]) -> Result<Selection> {
         let columns: Vec<_> = indices.iter().map(|&index| &self.columns[index]).collect();
-        let complete: Vec<_> =
-            (0..self.lines.len()).filter(|&row| columns.iter().all(|c| c.values.get(row).is_some_and(|v| !v.is_nan()))).collect();
+        let complete: Vec<_> = (0..self.lines.len())
+            .filter(|&row| columns.iter().all(|c| c.values.get(row).is_some_and(|v| !v.is_nan())))
+            .collect();
         let last = complete.last().copied().unwrap_or(usize::MAX);
         let problems = columns.iter().filter_map(|column| Some((column.problem.as_ref()?, &column.heading.text)));
         if let Some(((row, problem), name)) = problems.filter(|((row, _), _)| *row < last).min() {

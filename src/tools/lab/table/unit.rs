@@ -107,7 +107,6 @@ impl Unit {
     }
 }
 
-
 /// A unit of time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 #[value(rename_all = "lower")]

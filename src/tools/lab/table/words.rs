@@ -3,11 +3,11 @@
 /// Words of one meaning. One that starts with `*` may also end a compound, or stand anywhere in Chinese or Japanese.
 pub(super) type Meaning = &'static str;
 
-pub(super) const STRAIN: Meaning =
-    "strain strains microstrain eps epsilon ε *dehnung *stauchung deformation deformacion deformazione *ひずみ *歪 *应变 *應變";
+pub(super) const STRAIN: Meaning = "strain strains microstrain eps epsilon ε *dehnung *stauchung deformation deformacion deformazione *ひずみ *歪 *应变 *應變";
 pub(super) const STRESS: Meaning =
     "stress stresses sigma sig σ *spannung contrainte esfuerzo tensione sforzo *応力 *应力 *應力";
-pub(super) const FORCE: Meaning = "force load *kraft last charge effort fuerza carga forza carico *荷重 *試験力 *载荷 *负荷 *试验力 力";
+pub(super) const FORCE: Meaning =
+    "force load *kraft last charge effort fuerza carga forza carico *荷重 *試験力 *载荷 *负荷 *试验力 力";
 pub(super) const SHEAR: Meaning = "shear torsion torsional schub cisaillement";
 pub(super) const SHEAR_STRAIN: Meaning = "gamma γ gleitung scherung";
 pub(super) const SHEAR_STRESS: Meaning = "tau τ schubspannung";
@@ -50,8 +50,9 @@ impl Words {
     pub fn new(text: &str) -> Self {
         let (mut words, mut last) = (Vec::<String>::new(), ' ');
         for c in text.chars() {
-            let starts =
-                !last.is_alphanumeric() || last.is_numeric() != c.is_numeric() || (last.is_lowercase() && c.is_uppercase());
+            let starts = !last.is_alphanumeric()
+                || last.is_numeric() != c.is_numeric()
+                || (last.is_lowercase() && c.is_uppercase());
             if c.is_alphanumeric() {
                 let folded = c.to_lowercase().map(|c| match c {
                     'é' | 'è' | 'ê' => 'e',

@@ -39,7 +39,8 @@ fn choose(names: &[String], hints: &Hints, mut read: impl FnMut(&str) -> Result<
     } else if let [only] = names {
         return read(only);
     }
-    let is_named = |column: &Column| column.heading.is_known() || hints.names.iter().any(|name| column.heading.is_named(name));
+    let is_named =
+        |column: &Column| column.heading.is_known() || hints.names.iter().any(|name| column.heading.is_named(name));
     let mut tables: Vec<Table> = names.iter().filter_map(|name| read(name).ok()).collect();
     tables.retain(|table| table.lines.len() > 1 && table.columns.iter().any(is_named));
     // A sheet of results has a few rows.
@@ -57,7 +58,11 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
     let mut left = LARGEST_FILE;
     for index in 0..archive.len() {
         let part = archive.by_index(index).context(UNREADABLE)?;
-        let size = if part.size() > left { part.size() } else { std::io::copy(&mut part.take(left + 1), &mut std::io::sink()).context(UNREADABLE)? };
+        let size = if part.size() > left {
+            part.size()
+        } else {
+            std::io::copy(&mut part.take(left + 1), &mut std::io::sink()).context(UNREADABLE)?
+        };
         let Some(rest) = left.checked_sub(size) else {
             bail!("it unpacks to more than the limit of {} MiB; export fewer rows or columns", LARGEST_FILE >> 20);
         };
@@ -86,7 +91,9 @@ fn read_xls(bytes: &[u8], hints: &Hints) -> Result<Table> {
     choose(&workbook.sheet_names(), hints, |name| {
         let range = workbook.worksheet_range(name)?;
         let (top, left) = range.start().unwrap_or_default();
-        let cells = range.used_cells().map(|(row, column, value)| Ok(([top as usize + row, left as usize + column], value.clone())));
+        let cells = range
+            .used_cells()
+            .map(|(row, column, value)| Ok(([top as usize + row, left as usize + column], value.clone())));
         table(name, hints, cells)
     })
 }
@@ -94,5 +101,6 @@ fn read_xls(bytes: &[u8], hints: &Hints) -> Result<Table> {
 pub(super) fn read(bytes: &[u8], hints: &Hints) -> Result<Table> {
     // The workbook parser indexes by what the file claims.
     let read = if bytes.starts_with(b"PK") { read_xlsx } else { read_xls };
-    catch_unwind(AssertUnwindSafe(|| read(bytes, hints))).unwrap_or_else(|_| bail!("the workbook is damaged; save it again"))
+    catch_unwind(AssertUnwindSafe(|| read(bytes, hints)))
+        .unwrap_or_else(|_| bail!("the workbook is damaged; save it again"))
 }

@@ -75,7 +75,9 @@ impl Definition {
     fn row(&self, place: usize) -> Result<Constants, String> {
         let value = |values: &Values| match values {
             Values::Constant(value) => Ok(*value),
-            Values::Table(values) if values.len() == self.temperatures.len() && place < values.len() => Ok(values[place]),
+            Values::Table(values) if values.len() == self.temperatures.len() && place < values.len() => {
+                Ok(values[place])
+            }
             Values::Table(values) => Err(format!("{values:?} has not one value for each of the temperatures")),
         };
         let temperature = self.temperatures.get(place).copied().unwrap_or(0.0);
@@ -90,11 +92,18 @@ impl Definition {
             row.viscosity.recovery[i] = back.recovery.as_ref().map_or(Ok(0.0), value)?;
         }
         match &self.viscosity {
-            Some(flow) => row.viscosity = Viscosity { drag: value(&flow.drag)?, exponent: value(&flow.exponent)?, ..row.viscosity },
-            None if row.viscosity != Viscosity::default() => return Err("recovery takes time; add a [viscosity] table".into()),
+            Some(flow) => {
+                row.viscosity =
+                    Viscosity { drag: value(&flow.drag)?, exponent: value(&flow.exponent)?, ..row.viscosity }
+            }
+            None if row.viscosity != Viscosity::default() => {
+                return Err("recovery takes time; add a [viscosity] table".into());
+            }
             None => {}
         }
-        if !(row.gamma.iter().chain(&row.b).all(|rate| (0.0..1e12).contains(rate)) && row.q.iter().all(|q| (-row.yield_stress..1e12).contains(q))) {
+        if !(row.gamma.iter().chain(&row.b).all(|rate| (0.0..1e12).contains(rate))
+            && row.q.iter().all(|q| (-row.yield_stress..1e12).contains(q)))
+        {
             return Err("each gamma and b must not be negative, and no q may be below minus the yield stress".into());
         }
         Ok(row)
@@ -102,14 +111,19 @@ impl Definition {
 
     pub fn material(&self) -> Result<Material, String> {
         if self.kinematic.len() > BACK_STRESSES || self.isotropic.len() > RADII {
-            return Err(format!("a law of time or temperature has at most {BACK_STRESSES} back stresses and {RADII} Voce terms"));
+            return Err(format!(
+                "a law of time or temperature has at most {BACK_STRESSES} back stresses and {RADII} Voce terms"
+            ));
         }
         let rows = (0..self.temperatures.len().max(1)).map(|place| self.row(place)).collect::<Result<Vec<_>, _>>()?;
         let (first, elasticity) = (rows[0], Elasticity::new(rows[0].youngs_modulus, self.poissons_ratio)?);
-        let temperatures = (!self.temperatures.is_empty()).then_some(Table { interpolation: Interpolation::Linear, rows });
-        let terms = Terms { viscosity: self.viscosity.as_ref().map(|_| first.viscosity), temperatures, ..Terms::default() };
+        let temperatures =
+            (!self.temperatures.is_empty()).then_some(Table { interpolation: Interpolation::Linear, rows });
+        let terms =
+            Terms { viscosity: self.viscosity.as_ref().map(|_| first.viscosity), temperatures, ..Terms::default() };
         let substep = 0.05 * first.yield_stress / elasticity.three_g();
         let settings = Settings { input_scale: [1.0; INPUTS], substep, short_step: 1e-12, softening_limit: 1e12 };
-        Blueprint { elasticity, yield_stress: first.yield_stress, parameters: first.parameters(), settings, terms }.material()
+        Blueprint { elasticity, yield_stress: first.yield_stress, parameters: first.parameters(), settings, terms }
+            .material()
     }
 }

@@ -59,7 +59,8 @@ impl Classical {
         let attempt = |start: usize| {
             let rng = &mut random(choices.seed, "baseline", start);
             let yield_stress = choices.yield_stress.unwrap_or(peak * rng.random_range(0.3..0.8));
-            let gamma = [(0.8, 5.0), (0.1, 0.8), (0.005, 0.1)].map(|(least, most)| log_uniform(rng, least, most) / elastic);
+            let gamma =
+                [(0.8, 5.0), (0.1, 0.8), (0.005, 0.1)].map(|(least, most)| log_uniform(rng, least, most) / elastic);
             let b = [(0.05, 3.0), (0.003, 0.1)].map(|(least, most)| log_uniform(rng, least, most) / elastic);
             let mut theta = vec![knot.modulus.min(space.most_modulus).ln(), yield_stress.ln()];
             theta.extend(gamma.map(|gamma| (peak * rng.random_range(0.05..0.25) * gamma).ln()));
@@ -77,7 +78,8 @@ impl Classical {
             let found = problem.minimise(found.clone(), 100, 3e-5);
             (problem.error(&found), found)
         };
-        let (error, theta) = attempts[..2].par_iter().map(finish).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are two attempts");
+        let (error, theta) =
+            attempts[..2].par_iter().map(finish).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are two attempts");
         Self { model: space.blueprint(&theta), coordinates: Coordinates::Cold(space), theta, error }
     }
 
@@ -86,7 +88,12 @@ impl Classical {
         let law = Committee::law(Family { switches: [false; 3], has_three: true, ..family.clone() }, histories);
         let law = Committee { scatter: law.scatter.min(HOT_SCATTER), ..law }.refitted(histories, 1, 40);
         let (models, Committee { family, mut members, .. }) = (law.blueprints(), law);
-        Self { error: error(&models, histories), model: models[0].clone(), coordinates: Coordinates::Hot(family), theta: members.swap_remove(0) }
+        Self {
+            error: error(&models, histories),
+            model: models[0].clone(),
+            coordinates: Coordinates::Hot(family),
+            theta: members.swap_remove(0),
+        }
     }
 
     /// The law that other histories make of this one.
@@ -97,7 +104,11 @@ impl Classical {
                 problem.model(&problem.minimise(self.theta.clone(), 60, 3e-4))
             }
             Coordinates::Hot(family) => {
-                let law = Committee { family: family.clone(), members: vec![self.theta.clone()], scatter: self.error.min(HOT_SCATTER) };
+                let law = Committee {
+                    family: family.clone(),
+                    members: vec![self.theta.clone()],
+                    scatter: self.error.min(HOT_SCATTER),
+                };
                 law.refitted(histories, 1, 25).blueprints().swap_remove(0)
             }
         }

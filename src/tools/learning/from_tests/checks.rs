@@ -24,7 +24,12 @@ pub(super) fn reverses(test: &Coupon) -> bool {
 }
 
 /// The tests with the least and the greatest of a measure, as words, if `differ` says so of those.
-fn extremes(tests: &[&Test], measure: impl Fn(&Test) -> Option<[f64; 2]>, differ: fn(f64, f64) -> bool, show: fn(f64) -> String) -> Option<String> {
+fn extremes(
+    tests: &[&Test],
+    measure: impl Fn(&Test) -> Option<[f64; 2]>,
+    differ: fn(f64, f64) -> bool,
+    show: fn(f64) -> String,
+) -> Option<String> {
     let known: Vec<_> = tests.iter().filter_map(|test| Some((file_name(&test.coupon.name), measure(test)?))).collect();
     let [least, most] = span(known.iter().flat_map(|(_, range)| *range));
     let named = |(name, [least, most]): &(&str, [f64; 2])| match differ(*least, *most) {
@@ -68,17 +73,29 @@ pub(super) fn warnings(tests: &[&Test], physics: Physics) -> Vec<String> {
         ),
     ];
     let ignored = [
-        rates(tests).filter(|_| !physics.rate_dependent).map(|names| format!("The tests differ in strain rate ({names}), and the model ignores that. Add --rate-dependent.")),
-        temperatures(tests).filter(|_| !physics.temperature_dependent).map(|names| format!("The tests differ in temperature ({names}), and the model ignores that. Add --temperature-dependent.")),
+        rates(tests).filter(|_| !physics.rate_dependent).map(|names| {
+            format!("The tests differ in strain rate ({names}), and the model ignores that. Add --rate-dependent.")
+        }),
+        temperatures(tests).filter(|_| !physics.temperature_dependent).map(|names| {
+            format!(
+                "The tests differ in temperature ({names}), and the model ignores that. Add --temperature-dependent."
+            )
+        }),
     ];
-    ignored.into_iter().flatten().chain(cases.into_iter().filter(|(applies, _)| *applies).map(|(_, warning)| warning.into())).collect()
+    ignored
+        .into_iter()
+        .flatten()
+        .chain(cases.into_iter().filter(|(applies, _)| *applies).map(|(_, warning)| warning.into()))
+        .collect()
 }
 
 /// Refuses a test that lacks what the model is to depend on.
 pub(super) fn check_conditions(test: &Test, physics: Physics) -> Result<()> {
     let name = &test.coupon.name;
     if physics.rate_dependent && test.times.is_none() {
-        bail!("{name} has no time. Give it a column time_s, or give its strain rate: `rate` in a campaign file, or --rate");
+        bail!(
+            "{name} has no time. Give it a column time_s, or give its strain rate: `rate` in a campaign file, or --rate"
+        );
     } else if physics.temperature_dependent && test.temperatures.is_none() {
         let usual = "it has no temperature. Give it a column temperature_C, or `temperature` in a campaign file";
         bail!("{name}: {}", test.temperature_fault.as_deref().unwrap_or(usual));
@@ -106,12 +123,15 @@ pub(super) fn check(all: &[&Test], choices: Choices, physics: Physics) -> Result
         bail!("--yield-stress is in MPa, and must lie within the tests' stresses, which reach {peak:.0} MPa");
     }
     if physics.temperature_dependent && temperatures(all).is_none() {
-        bail!("the tests have one temperature, and so show nothing of its effect; add another, or leave out --temperature-dependent");
+        bail!(
+            "the tests have one temperature, and so show nothing of its effect; add another, or leave out --temperature-dependent"
+        );
     }
-    let yields = |test: &&Coupon| test.samples.iter().map(|s| (s.strain * test.slope - s.stress).norm()).fold(0.0, f64::max) > 0.2 * test.peak();
+    let yields = |test: &&Coupon| {
+        test.samples.iter().map(|s| (s.strain * test.slope - s.stress).norm()).fold(0.0, f64::max) > 0.2 * test.peak()
+    };
     if !tests.iter().any(yields) {
         bail!("the tests stay elastic, and so show nothing of the hardening; add one that yields");
     }
     Ok(())
 }
-

@@ -26,10 +26,14 @@ pub(super) struct Committee {
 impl Committee {
     /// The law alone, from its priors.
     pub fn law(family: Family, histories: &[History]) -> Self {
+        let path = histories.iter().map(|history| history.series.length()).fold(0.0, f64::max);
         let from = |start: Vec<f64>| Self { members: vec![start], family: family.clone(), scatter: FIRST_SCATTER };
-        let mut starts: Vec<_> = family.starts().into_iter().map(from).collect();
+        let mut starts: Vec<_> = family.starts(path).into_iter().map(from).collect();
         if starts.len() > 1 {
-            starts = starts.into_par_iter().map(|start| Self { scatter: 0.2 * FIRST_SCATTER, ..start }.refitted(histories, 1, 8)).collect();
+            starts = starts
+                .into_par_iter()
+                .map(|start| Self { scatter: 0.2 * FIRST_SCATTER, ..start }.refitted(histories, 1, 8))
+                .collect();
             starts.sort_by_cached_key(|start| start.lesson(histories).cost(&start.members[0]).to_bits());
         }
         starts.swap_remove(0).refitted(histories, 10, 25)
@@ -63,7 +67,8 @@ impl Committee {
     /// That many networks around a law.
     pub fn networks(&self, histories: &[History], inputs: Inputs, is_free: bool, count: usize, seed: u64) -> Self {
         let law = self.family.blueprint(&self.members[0]);
-        let scales = Scales::new(law.elasticity.youngs_modulus, law.yield_stress, &law.parameters, self.family.reach[1]);
+        let scales =
+            Scales::new(law.elasticity.youngs_modulus, law.yield_stress, &law.parameters, self.family.reach[1]);
         let family = Family { network: Some(Network { inputs, scales, is_free }), ..self.family.clone() };
         let (rounds, iterations) = match (is_free, count) {
             (true, 1) => (6, 25),

@@ -106,13 +106,16 @@ impl Family {
         self.knots.len() * law::COUNT + shared::COUNT
     }
 
-    /// Where a fit of the law starts. Recovery that is decades too slow has no effect, and so no gradient.
-    pub fn starts(&self) -> Vec<Vec<f64>> {
-        let start = |recovery: f64| {
-            let is_recovery = |at: usize| matches!(self.place(at), Place::Law { constant: law::RECOVERY.., .. });
-            (0..self.constants()).map(|at| if is_recovery(at) { recovery } else { 0.0 }).collect()
+    /// Where a fit of the law starts. A rate that is decades off has no effect, and so no gradient: that of recovery, or
+    /// that of the slow drift along a `path` of many cycles.
+    pub fn starts(&self, path: f64) -> Vec<Vec<f64>> {
+        let start = |constants: std::ops::Range<usize>, value: f64| {
+            let is_set = |at| matches!(self.place(at), Place::Law { constant, .. } if constants.contains(&constant));
+            (0..self.constants()).map(|at| if is_set(at) { value } else { 0.0 }).collect()
         };
-        [0.0, 4.0, 8.0].into_iter().take(if self.clock.is_some() { 3 } else { 1 }).map(start).collect()
+        let recoveries = [0.0, 4.0, 8.0].into_iter().take(if self.clock.is_some() { 3 } else { 1 });
+        let drift = (path * B[1] > 10.0).then(|| start(law::B + 1..law::Q, -(path * B[1]).ln().min(6.0)));
+        recoveries.map(|recovery| start(law::RECOVERY..law::COUNT, recovery)).chain(drift).collect()
     }
 
     pub fn place(&self, at: usize) -> Place {
@@ -144,7 +147,10 @@ impl Family {
             Place::Shared(shared::BETA) => (asymmetry, (-3.0, 3.0)),
             Place::Shared(shared::STAGNANT_B | shared::SHARE) => (stagnation, (-5.0, 5.0)),
             Place::Shared(_) => (falling, (-5.0, 5.0)),
-            Place::Hidden(input) => (self.network.is_some_and(|network| network.is_free && network.inputs.used().get(input) != Some(&false)), (-50.0, 50.0)),
+            Place::Hidden(input) => (
+                self.network.is_some_and(|network| network.is_free && network.inputs.used().get(input) != Some(&false)),
+                (-50.0, 50.0),
+            ),
             Place::Output(output) => {
                 let is_b = (BACK_STRESSES..BACK_STRESSES + RADII).contains(&output);
                 (!is_b || self.network.is_some_and(|network| network.is_free), (-50.0, 50.0))
@@ -175,11 +181,19 @@ impl Family {
 
     fn law_at(&self, knot: &Knot, theta: &[f64]) -> Constants {
         let (stress, gamma) = (knot.stress, std::array::from_fn(|i| GAMMA[i] * theta[law::GAMMA + i].exp()));
-        let saturation = |i: usize| if self.has_three && i == 0 { 1e-12 } else { stress * SATURATION * theta[law::SATURATION + i].exp() };
+        let saturation = |i: usize| {
+            if self.has_three && i == 0 { 1e-12 } else { stress * SATURATION * theta[law::SATURATION + i].exp() }
+        };
         let viscosity = self.clock.map(|[rate, duration]| {
             let exponent = EXPONENT * theta[law::EXPONENT].exp();
             let drag = stress * OVERSTRESS * theta[law::OVERSTRESS].exp() * rate.powf(-1.0 / exponent);
-            Viscosity { drag: drag.min(1e9), exponent, recovery: std::array::from_fn(|i| (theta[law::RECOVERY + i].exp() / (stress * stress * duration)).min(1e3)) }
+            Viscosity {
+                drag: drag.min(1e9),
+                exponent,
+                recovery: std::array::from_fn(|i| {
+                    (theta[law::RECOVERY + i].exp() / (stress * stress * duration)).min(1e3)
+                }),
+            }
         });
         Constants {
             temperature: knot.temperature,
@@ -189,30 +203,50 @@ impl Family {
             gamma,
             b: std::array::from_fn(|j| B[j] * theta[law::B + j].exp()),
             q: std::array::from_fn(|j| stress * Q_UNIT * theta[law::Q + j]),
-            stagnation_q: f64::from(self.switches[1]) * stress * (STAGNANT_Q + Q_UNIT * theta[law::STAGNANT_Q]).max(0.0),
+            stagnation_q: f64::from(self.switches[1])
+                * stress
+                * (STAGNANT_Q + Q_UNIT * theta[law::STAGNANT_Q]).max(0.0),
             viscosity: viscosity.unwrap_or_default(),
         }
     }
 
     pub fn blueprint(&self, theta: &[f64]) -> Blueprint {
-        let rows: Vec<_> = self.knots.iter().zip(theta.chunks(law::COUNT)).map(|(knot, theta)| self.law_at(knot, theta)).collect();
+        let rows: Vec<_> =
+            self.knots.iter().zip(theta.chunks(law::COUNT)).map(|(knot, theta)| self.law_at(knot, theta)).collect();
         let (law, own, [asymmetry, stagnation, falling]) = (rows[0], &theta[rows.len() * law::COUNT..], self.switches);
         let terms = Terms {
-            asymmetry: asymmetry.then(|| Asymmetry { beta: BETA_UNIT * own[shared::BETA], reach: REACH * self.reach[0] }),
-            stagnation: stagnation.then(|| Stagnation { q: law.stagnation_q, b: STAGNANT_B * own[shared::STAGNANT_B].exp(), share: 0.5 * logistic(LOGIT + own[shared::SHARE]) }),
-            falling_modulus: falling.then(|| FallingModulus { drop: MOST_DROP * logistic(LOGIT + own[shared::DROP]), rate: DROP_RATE * own[shared::DROP_RATE].exp() }),
+            asymmetry: asymmetry
+                .then(|| Asymmetry { beta: BETA_UNIT * own[shared::BETA], reach: REACH * self.reach[0] }),
+            stagnation: stagnation.then(|| Stagnation {
+                q: law.stagnation_q,
+                b: STAGNANT_B * own[shared::STAGNANT_B].exp(),
+                share: 0.5 * logistic(LOGIT + own[shared::SHARE]),
+            }),
+            falling_modulus: falling.then(|| FallingModulus {
+                drop: MOST_DROP * logistic(LOGIT + own[shared::DROP]),
+                rate: DROP_RATE * own[shared::DROP_RATE].exp(),
+            }),
             fade: None,
             viscosity: self.clock.map(|_| law.viscosity),
             temperatures: (rows.len() > 1).then_some(Table { interpolation: Interpolation::Cubic, rows }),
         };
-        let scales = self.network.map_or(Scales { input: [1.0; INPUTS], output: [0.0; OUTPUTS] }, |network| network.scales);
+        let scales =
+            self.network.map_or(Scales { input: [1.0; INPUTS], output: [0.0; OUTPUTS] }, |network| network.scales);
         // The limit and the substep are those of the prior, so that all lanes of a pass share them.
-        let (nominal, substep) = (Elasticity::unchecked(self.knots[0].modulus, self.poissons_ratio), 0.2 * self.reach[0] / self.knots[0].modulus);
+        let (nominal, substep) = (
+            Elasticity::unchecked(self.knots[0].modulus, self.poissons_ratio),
+            0.2 * self.reach[0] / self.knots[0].modulus,
+        );
         Blueprint {
             elasticity: Elasticity::unchecked(law.youngs_modulus, self.poissons_ratio),
             yield_stress: law.yield_stress,
             parameters: scales.parameters(law.moduli, law.parameters().output_bias, &own[shared::COUNT..]),
-            settings: Settings { input_scale: scales.input, substep, short_step: 1e-12, softening_limit: SOFTENING * nominal.three_g() },
+            settings: Settings {
+                input_scale: scales.input,
+                substep,
+                short_step: 1e-12,
+                softening_limit: SOFTENING * nominal.three_g(),
+            },
             terms,
         }
     }

@@ -16,7 +16,9 @@ pub(super) fn folds(histories: &[History]) -> Vec<Fold> {
     let side = |fold: usize, is_left_out: bool| {
         let is_taken = |part: usize| (fold_of(part) == fold) == is_left_out;
         match histories.len() {
-            FOLDS.. => (0..histories.len()).filter(|&test| is_taken(test)).map(|test| histories[test].clone()).collect(),
+            FOLDS.. => {
+                (0..histories.len()).filter(|&test| is_taken(test)).map(|test| histories[test].clone()).collect()
+            }
             _ => histories.iter().map(|test| test.stretch(|at| is_taken((at * 8.999) as usize))).collect(),
         }
     };

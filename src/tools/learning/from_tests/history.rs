@@ -20,7 +20,8 @@ impl Coupon {
     /// The test as something to learn from.
     pub fn series(&self) -> Series {
         let widen = |channels: Channels| Deviator([channels.0[0], channels.0[1], 0.0, 0.0, 0.0]);
-        let (strains, stresses): (Vec<_>, Vec<_>) = self.samples.iter().map(|s| (widen(s.strain), widen(s.stress))).unzip();
+        let (strains, stresses): (Vec<_>, Vec<_>) =
+            self.samples.iter().map(|s| (widen(s.strain), widen(s.stress))).unzip();
         let mut series = Series::new(&strains, &stresses, 1 + usize::from(self.channels[1]));
         if self.samples.iter().any(|sample| !sample.is_logged()) {
             for (at, row) in series.rows.iter_mut().enumerate() {
@@ -58,8 +59,10 @@ impl History {
         if uses == [false; 2] {
             return series.into();
         }
-        let (times, temperatures) = (test.times.as_deref().filter(|_| uses[0]), test.temperatures.as_deref().filter(|_| uses[1]));
-        let steady = temperatures.filter(|values| matches!(span(values.iter().copied()), [least, most] if most - least < STEADY));
+        let (times, temperatures) =
+            (test.times.as_deref().filter(|_| uses[0]), test.temperatures.as_deref().filter(|_| uses[1]));
+        let steady = temperatures
+            .filter(|values| matches!(span(values.iter().copied()), [least, most] if most - least < STEADY));
         let steady = steady.and_then(|values| median(values.to_vec()));
         let step = |row: usize| {
             // The first row is reached at the pace of the second.
@@ -69,13 +72,21 @@ impl History {
         let conditions: Vec<_> = (0..series.rows.len()).map(step).collect();
         if times.is_some() {
             let (rows, last) = (series.rows.clone(), series.rows.len() - 1);
-            let around = |row: usize, measure: &dyn Fn(usize) -> f64| if rows[row].weight > 0.0 { measure(row.max(1)) + measure((row + 1).min(last)) } else { 0.0 };
+            let around = |row: usize, measure: &dyn Fn(usize) -> f64| {
+                if rows[row].weight > 0.0 { measure(row.max(1)) + measure((row + 1).min(last)) } else { 0.0 }
+            };
             // Stress that falls while the strain stands still counts as the strain that it relaxes.
-            let path = |row: usize| (rows[row].strain - rows[row - 1].strain).norm().max((rows[row].stress - rows[row - 1].stress).norm() / test.coupon.slope);
+            let path = |row: usize| {
+                (rows[row].strain - rows[row - 1].strain)
+                    .norm()
+                    .max((rows[row].stress - rows[row - 1].stress).norm() / test.coupon.slope)
+            };
             let measures: [&dyn Fn(usize) -> f64; 2] = [&path, &|row| conditions[row].duration];
             let [paths, times] = measures.map(|measure| (0..=last).map(|row| around(row, measure)).sum::<f64>());
             for (at, row) in series.rows.iter_mut().enumerate() {
-                row.weight = ((1.0 - TIME_WEIGHT) * around(at, measures[0]) / paths + TIME_WEIGHT * around(at, measures[1]) / times).sqrt();
+                row.weight = ((1.0 - TIME_WEIGHT) * around(at, measures[0]) / paths
+                    + TIME_WEIGHT * around(at, measures[1]) / times)
+                    .sqrt();
             }
             series.normalise();
         }
@@ -94,10 +105,17 @@ impl History {
     /// The strain per second at which most of its strain is taken.
     pub fn rate(&self) -> f64 {
         let steps = self.series.rows.windows(2).zip(self.conditions.iter().skip(1));
-        let mut steps: Vec<_> = steps.map(|(pair, step)| ((pair[1].strain - pair[0].strain).norm(), step.duration.max(1e-12))).collect();
+        let mut steps: Vec<_> =
+            steps.map(|(pair, step)| ((pair[1].strain - pair[0].strain).norm(), step.duration.max(1e-12))).collect();
         steps.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
         let mut left = 0.5 * steps.iter().map(|step| step.0).sum::<f64>();
-        steps.iter().find(|step| { left -= step.0; left <= 0.0 }).map_or(1e-3, |step| step.0 / step.1)
+        steps
+            .iter()
+            .find(|step| {
+                left -= step.0;
+                left <= 0.0
+            })
+            .map_or(1e-3, |step| step.0 / step.1)
     }
 
     /// Only these rows. Each takes the weight of those that are nearest to it, and the time of those before it.
@@ -128,14 +146,19 @@ impl History {
         turns.sort_unstable();
         // Of many cycles, the first ones and then ever fewer.
         let growth = (turns.len() as f64 / 2.0).max(1.0).ln() / (0.6 * CLOSE_LEGS as f64);
-        let is_close = |leg: usize| turns.len() <= CLOSE_LEGS || ((1 + leg / 2) as f64).ln().div_euclid(growth) != ((2 + leg / 2) as f64).ln().div_euclid(growth) || leg + 2 >= turns.len();
+        let is_close = |leg: usize| {
+            turns.len() <= CLOSE_LEGS
+                || ((1 + leg / 2) as f64).ln().div_euclid(growth) != ((2 + leg / 2) as f64).ln().div_euclid(growth)
+                || leg + 2 >= turns.len()
+        };
         let (mut kept, mut passed, mut unwatched) = (vec![0], 0, Vec::new());
         for at in 1..rows.len() - 1 {
             let (last, turn) = (kept[kept.len() - 1], if passed == 0 { 0 } else { turns[passed - 1] });
             let (moved, next) = (rows[at].strain - rows[last].strain, rows[at + 1].strain - rows[at].strain);
             let since = (rows[last].strain - rows[turn].strain).norm();
             let bends = self.series.channels > 1 && moved.dot(next) < 0.97 * moved.norm() * next.norm();
-            let is_far = (rows[at].stress - rows[last].stress).norm() > STRESS_STEP * peak || moved.norm() > (STRAIN_STEP * largest).min(0.33 * since).max(0.1 * peak / test.slope);
+            let is_far = (rows[at].stress - rows[last].stress).norm() > STRESS_STEP * peak
+                || moved.norm() > (STRAIN_STEP * largest).min(0.33 * since).max(0.1 * peak / test.slope);
             let is_logged = test.samples[at].is_logged();
             let is_timed = !self.conditions.is_empty() && self.changes_pace(last, at);
             let is_turn = turns.get(passed) == Some(&at);
@@ -163,7 +186,9 @@ impl History {
         let moved = (rows[at].strain - rows[last].strain).norm();
         let [so_far, next] = [moved * steps[at + 1].duration, (rows[at + 1].strain - rows[at].strain).norm() * taken];
         let relaxes = so_far == 0.0 && (rows[at].stress - rows[last].stress).norm() > 0.03 * rows[last].stress.norm();
-        so_far.max(next) > 1.5 * so_far.min(next) || relaxes || (steps[at].temperature - steps[last].temperature).abs() > STEADY
+        so_far.max(next) > 1.5 * so_far.min(next)
+            || relaxes
+            || (steps[at].temperature - steps[last].temperature).abs() > STEADY
     }
 
     /// With less weight on each row that these stresses miss by more than `limit` times their RMS error.

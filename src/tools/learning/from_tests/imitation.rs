@@ -25,7 +25,9 @@ pub(super) fn through(corners: &[Deviator], first_step: f64, growth: f64) -> Vec
     for &corner in corners {
         let (start, length) = (path[path.len() - 1], (corner - path[path.len() - 1]).norm());
         let distances = std::iter::successors(Some(first_step), |&done| Some(done + first_step.max(growth * done)));
-        path.extend(distances.take_while(|&done| done < 0.97 * length).map(|done| start.plus(done / length, corner - start)));
+        path.extend(
+            distances.take_while(|&done| done < 0.97 * length).map(|done| start.plus(done / length, corner - start)),
+        );
         path.push(corner);
     }
     path
@@ -38,13 +40,24 @@ fn corners(range: f64, channels: usize, rng: &mut StdRng) -> Vec<Deviator> {
     let corner = |_| {
         sense = -sense;
         let across = f64::from(channels > 1) * amplitude * rng.random_range(-0.7..0.7);
-        Deviator([mean + sense * amplitude * rng.random_range(-0.2..1.0_f64).max(rng.random_range(-0.2..1.0)), across, 0.0, 0.0, 0.0])
+        Deviator([
+            mean + sense * amplitude * rng.random_range(-0.2..1.0_f64).max(rng.random_range(-0.2..1.0)),
+            across,
+            0.0,
+            0.0,
+            0.0,
+        ])
     };
     (0..LEGS).map(corner).collect()
 }
 
 /// A coupon's strains with the mean stresses of some models, which are also those that change its volume.
-pub(super) fn labelled(strains: &[Deviator], channels: usize, conditions: &[crate::material::Conditions], models: &[Blueprint]) -> Series {
+pub(super) fn labelled(
+    strains: &[Deviator],
+    channels: usize,
+    conditions: &[crate::material::Conditions],
+    models: &[Blueprint],
+) -> Series {
     let mut series = Series::new(strains, &vec![Deviator::zero(); strains.len()], channels);
     for _ in 0..4 {
         series = Series::new(strains, &Replay { series: &series, conditions }.mean_stresses(models), channels);
@@ -80,16 +93,25 @@ impl Committee {
         let mut models = self.blueprints();
         models.iter_mut().for_each(|model| model.terms.fade = fade);
         let Some(network) = self.family.network.filter(|_| models.len() > 1) else { return models.swap_remove(0) };
-        let ([peak, strain], channels) = (self.family.reach, tests.iter().map(|test| test.series.channels).fold(1, usize::max));
+        let ([peak, strain], channels) =
+            (self.family.reach, tests.iter().map(|test| test.series.channels).fold(1, usize::max));
         let made_up = |index: usize| {
             let range = if index.is_multiple_of(4) { 2.0 * strain } else { strain };
-            let path = through(&corners(range, channels, &mut random(seed, "imitation", index)), 0.4 * peak / self.family.knots[0].modulus, 0.5);
+            let path = through(
+                &corners(range, channels, &mut random(seed, "imitation", index)),
+                0.4 * peak / self.family.knots[0].modulus,
+                0.5,
+            );
             History::from(labelled(&path, channels, &[], &models))
         };
         let relabelled = |test: &History| {
             let mut test = test.clone();
             let stresses = test.replay().mean_stresses(&models);
-            test.series.rows.iter_mut().zip(stresses).for_each(|(row, stress)| (row.stress, row.weight) = (stress, TEST_WEIGHT * row.weight));
+            test.series
+                .rows
+                .iter_mut()
+                .zip(stresses)
+                .for_each(|(row, stress)| (row.stress, row.weight) = (stress, TEST_WEIGHT * row.weight));
             test
         };
         let mut histories: Vec<History> = (0..PATHS).map(made_up).chain(tests.iter().map(relabelled)).collect();
@@ -99,7 +121,10 @@ impl Committee {
             *value = self.members.iter().map(|theta| theta[at]).sum::<f64>() / self.members.len() as f64;
         }
         let family = &Family { network: Some(Network { is_free: true, ..network }), ..self.family.clone() };
-        let lesson = Faded(Lesson { family, histories: &histories, anchor: &anchor, firmness: Some(PENALTIES), scatter: 0.0 }, fade);
+        let lesson = Faded(
+            Lesson { family, histories: &histories, anchor: &anchor, firmness: Some(PENALTIES), scatter: 0.0 },
+            fade,
+        );
         lesson.model(&lesson.descend(anchor.clone(), 25, 1e-2))
     }
 }

@@ -26,7 +26,8 @@ fn modulus(test: &Test, poissons_ratio: f64) -> f64 {
     // The modulus falls with the strain that comes before the unloadings.
     let strain = coupon.reversals(0).iter().take(5).map(|&row| coupon.samples[row].strain.norm()).fold(0.0, f64::max);
     let unloadings = coupon.unloading_slopes();
-    median(unloadings[..unloadings.len().min(5)].to_vec()).map_or(first, |later| first.clamp(0.97 * later, (1.0 + (5.0 * strain).min(0.15)) * later))
+    median(unloadings[..unloadings.len().min(5)].to_vec())
+        .map_or(first, |later| first.clamp(0.97 * later, (1.0 + (5.0 * strain).min(0.15)) * later))
 }
 
 fn temperatures(spans: &[[f64; 2]]) -> Vec<f64> {
@@ -34,7 +35,8 @@ fn temperatures(spans: &[[f64; 2]]) -> Vec<f64> {
     steady.sort_by(f64::total_cmp);
     let [least, most] = span(spans.as_flattened().iter().copied());
     let close = CLOSE.max((most - least) / MOST_KNOTS as f64 * f64::from(steady.len() > 3 * MOST_KNOTS));
-    let mut knots: Vec<f64> = steady.chunk_by(|a, b| b - a < close).map(|group| group.iter().sum::<f64>() / group.len() as f64).collect();
+    let mut knots: Vec<f64> =
+        steady.chunk_by(|a, b| b - a < close).map(|group| group.iter().sum::<f64>() / group.len() as f64).collect();
     for &[least, most] in spans.iter().filter(|[least, most]| least < most) {
         let parts = ((most - least) / WIDEST).ceil();
         for part in 0..=parts as usize {
@@ -50,18 +52,35 @@ fn temperatures(spans: &[[f64; 2]]) -> Vec<f64> {
 
 /// One knot, unless the histories have temperatures.
 pub(super) fn knots(tests: &[&Test], histories: &[History], pinned: Option<f64>, poissons_ratio: f64) -> Vec<Knot> {
-    let spans: Vec<[f64; 2]> = histories.iter().map(|history| if history.conditions.is_empty() { [0.0; 2] } else { span(history.conditions.iter().map(|step| step.temperature)) }).collect();
+    let spans: Vec<[f64; 2]> = histories
+        .iter()
+        .map(|history| {
+            if history.conditions.is_empty() {
+                [0.0; 2]
+            } else {
+                span(history.conditions.iter().map(|step| step.temperature))
+            }
+        })
+        .collect();
     let knot = |temperature: f64| {
         let distance = |&test: &usize| (spans[test][0] - temperature).abs().max((spans[test][1] - temperature).abs());
         let nearest = (0..tests.len()).map(|test| distance(&test)).fold(f64::MAX, f64::min);
         let near: Vec<usize> = (0..tests.len()).filter(|test| distance(test) < nearest + CLOSE).collect();
         let mean = |value: &dyn Fn(usize) -> f64| near.iter().map(|&test| value(test)).sum::<f64>() / near.len() as f64;
         let stated = Some(mean(&|test| tests[test].stated_modulus.unwrap_or(f64::NAN))).filter(|mean| mean.is_finite());
-        let mut moduli: Vec<f64> = near.iter().map(|&test| tests[test].stated_modulus.unwrap_or(modulus(tests[test], poissons_ratio))).collect();
+        let mut moduli: Vec<f64> = near
+            .iter()
+            .map(|&test| tests[test].stated_modulus.unwrap_or(modulus(tests[test], poissons_ratio)))
+            .collect();
         moduli.sort_by(f64::total_cmp);
         let shown = 0.5 * (moduli[moduli.len() / 2] + moduli[(moduli.len() - 1) / 2]);
         let pinned = pinned.or(stated);
-        Knot { temperature, stress: mean(&|test| histories[test].stress().powi(2)).sqrt(), modulus: pinned.unwrap_or(shown), is_modulus_pinned: pinned.is_some() }
+        Knot {
+            temperature,
+            stress: mean(&|test| histories[test].stress().powi(2)).sqrt(),
+            modulus: pinned.unwrap_or(shown),
+            is_modulus_pinned: pinned.is_some(),
+        }
     };
     temperatures(&spans).into_iter().map(knot).collect()
 }

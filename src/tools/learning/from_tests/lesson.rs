@@ -56,8 +56,12 @@ impl Objective for Lesson<'_> {
     fn reaches(&self, at: usize, history: &Replay) -> bool {
         let (Place::Law { knot, .. }, knots) = (self.family.place(at), &self.family.knots) else { return true };
         // The first knot is also the network's own temperature.
-        let is_at_another = |temperature: f64| knots.iter().enumerate().any(|(other, at)| other != knot && at.temperature == temperature);
-        knots.len() == 1 || (knot == 0 && self.family.network.is_some()) || !history.conditions.iter().all(|step| is_at_another(step.temperature))
+        let is_at_another = |temperature: f64| {
+            knots.iter().enumerate().any(|(other, at)| other != knot && at.temperature == temperature)
+        };
+        knots.len() == 1
+            || (knot == 0 && self.family.network.is_some())
+            || !history.conditions.iter().all(|step| is_at_another(step.temperature))
     }
 }
 

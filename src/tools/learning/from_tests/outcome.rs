@@ -29,9 +29,15 @@ impl Prediction {
     }
 
     fn along(driver: &Driver, test: &Coupon, history: &History) -> Result<Self> {
-        let records = driver.run_in(&Path::of_coupon(test), &history.conditions).with_context(|| format!("cannot follow {}", test.name))?;
+        let records = driver
+            .run_in(&Path::of_coupon(test), &history.conditions)
+            .with_context(|| format!("cannot follow {}", test.name))?;
         let stresses: Vec<_> = records.iter().map(|record| record.stress.deviator()).collect();
-        Ok(Self { error: history.series.error(&stresses), stresses, accumulated: records.last().map_or(0.0, |last| last.accumulated) })
+        Ok(Self {
+            error: history.series.error(&stresses),
+            stresses,
+            accumulated: records.last().map_or(0.0, |last| last.accumulated),
+        })
     }
 }
 
@@ -73,7 +79,13 @@ impl Outcome {
     /// Runs both models on every test. `command` and `seed` go into their records.
     pub fn new(fit: Fit, tests: Vec<Coupon>, held_out: Vec<Coupon>, command: &str, seed: u64) -> Result<Self> {
         let all = tests.into_iter().map(|test| (test, false)).chain(held_out.into_iter().map(|test| (test, true)));
-        let tests: Vec<_> = all.map(|(coupon, is_held_out)| { let mut test = Test::from(coupon); test.is_held_out = is_held_out; test }).collect();
+        let tests: Vec<_> = all
+            .map(|(coupon, is_held_out)| {
+                let mut test = Test::from(coupon);
+                test.is_held_out = is_held_out;
+                test
+            })
+            .collect();
         Self::of_tests(fit, &tests, command, seed)
     }
 
@@ -85,7 +97,12 @@ impl Outcome {
         let name = |test: &Coupon| format!("{} ({}, {} rows)", file_name(&test.name), test.kind(), test.samples.len());
         let names: Vec<_> = fitted().map(|(test, _)| name(&test.coupon)).collect();
         let driver = |material, what: &str, seen| {
-            let provenance = Provenance { command: command.into(), seed, data: format!("{what} fitted to {}", names.join(", ")), seen: Some(seen) };
+            let provenance = Provenance {
+                command: command.into(),
+                seed,
+                data: format!("{what} fitted to {}", names.join(", ")),
+                seen: Some(seen),
+            };
             Driver::new(Model { material, provenance }, Options::default())
         };
         let baseline_seen = explore(&baseline, fitted().map(|(_, history)| history.replay()))?.0;
@@ -98,21 +115,24 @@ impl Outcome {
         let results: Vec<TestResult> = tests.iter().zip(&histories).map(result).collect::<Result<_>>()?;
         let temperatures = |history: &History| span(history.conditions.iter().map(|step| step.temperature));
         let [least, most] = span(fitted().flat_map(|(_, history)| temperatures(history)));
-        for (test, _) in tests.iter().zip(&histories).filter(|(_, history)| uses[1] && matches!(temperatures(history), [low, high] if low < least - 5.0 || high > most + 5.0)) {
-            warnings.push(format!("The held-out {} goes beyond the fitted {least:.0} to {most:.0} °C.", test.coupon.name));
+        for (test, _) in tests.iter().zip(&histories).filter(|(_, history)| {
+            uses[1] && matches!(temperatures(history), [low, high] if low < least - 5.0 || high > most + 5.0)
+        }) {
+            warnings
+                .push(format!("The held-out {} goes beyond the fitted {least:.0} to {most:.0} °C.", test.coupon.name));
         }
         for TestResult { test, network, baseline, .. } in results.iter().filter(|result| result.is_held_out) {
             if network.error >= baseline.error {
                 let (ours, theirs) = (100.0 * network.error, 100.0 * baseline.error);
                 warnings.push(format!(
                     "On the held-out {}, the network is worse than Voce-Chaboche: {ours:.2}% against {theirs:.2}%.",
-                    test.name
+                    file_name(&test.name)
                 ));
             }
             if network.accumulated > 1.5 * seen.accumulated || test.series().largest_strain() > 1.2 * seen.strain {
                 warnings.push(format!(
                     "The held-out {} goes well beyond the strain or the p of the fitted tests.",
-                    test.name
+                    file_name(&test.name)
                 ));
             }
         }

@@ -107,7 +107,10 @@ impl Search<'_> {
         // A hot law takes too long to be fitted three times.
         for _ in 0..if self.is_hot() { 0 } else { 2 } {
             let law = Committee::law(self.family.clone(), &shortened(&tempered)).refitted(&tempered, 1, 8).blueprints();
-            tempered = tempered.iter().map(|history| history.tempered(&history.replay().mean_stresses(&law), OUTLYING)).collect();
+            tempered = tempered
+                .iter()
+                .map(|history| history.tempered(&history.replay().mean_stresses(&law), OUTLYING))
+                .collect();
         }
         let short = shortened(&tempered);
         let law = Committee::law(self.family.clone(), &short).pruned(&short).refitted(&tempered, 6, 25);
@@ -130,7 +133,9 @@ impl Search<'_> {
     }
 
     fn trial(&self, folds: &[Fold], laws: &[Committee], kind: Kind, members: usize) -> Trial {
-        let learn = |(fold, law): (&Fold, &Committee)| self.faded(&law.networks(&fold.training, kind.inputs, kind.is_free, members, self.seed), &fold.training);
+        let learn = |(fold, law): (&Fold, &Committee)| {
+            self.faded(&law.networks(&fold.training, kind.inputs, kind.is_free, members, self.seed), &fold.training)
+        };
         let models: Vec<_> = folds.par_iter().zip(laws).map(learn).collect();
         let (error, manner) = (validated(folds, &models), if kind.is_free { "free" } else { "firmly held" });
         (self.progress)(&format!("{manner} networks on {}: cross-validated error {:.3}%", kind.inputs, 100.0 * error));
@@ -149,11 +154,13 @@ impl Search<'_> {
     pub fn run(&self, Start { law, tempered }: Start, classical: &Classical) -> Result<Found> {
         let firm = Kind { inputs: Inputs { squares: self.is_non_proportional, ..Inputs::default() }, is_free: false };
         let free = Kind { inputs: Inputs { memory: true, ..firm.inputs }, is_free: true };
-        let (is_exact, leaves_out_tests) = (error(&law.blueprints(), self.histories) <= EXACT, self.histories.len() >= FOLDS);
+        let (is_exact, leaves_out_tests) =
+            (error(&law.blueprints(), self.histories) <= EXACT, self.histories.len() >= FOLDS);
         let clean = if leaves_out_tests && !is_exact && !self.is_hot() { self.clean(free, classical) } else { None };
         let (law, clean) = clean.map_or((law, None), |[law, lone]| (law, Some(lone)));
         // What is left out is judged by its plain error.
-        let (histories, plain) = (if clean.is_some() { self.histories } else { &tempered }, folds(&shortened(self.histories)));
+        let (histories, plain) =
+            (if clean.is_some() { self.histories } else { &tempered }, folds(&shortened(self.histories)));
         let pair = |(fold, plain): (Fold, &Fold)| Fold { validation: plain.validation.clone(), ..fold };
         let folds: Vec<_> = folds(&shortened(histories)).into_iter().zip(&plain).map(pair).collect();
 
@@ -164,17 +171,29 @@ impl Search<'_> {
         let laws: Vec<_> = folds.par_iter().map(refit).collect();
         let classicals: Vec<_> = plain.par_iter().map(|fold| vec![classical.refitted(&fold.training)]).collect();
         let mut rivals: Vec<_> = laws.iter().map(Committee::blueprints).collect();
-        let mut validation = Validation { network: None, law: validated(&folds, &rivals), baseline: validated(&folds, &classicals), leaves_out_tests };
+        let mut validation = Validation {
+            network: None,
+            law: validated(&folds, &rivals),
+            baseline: validated(&folds, &classicals),
+            leaves_out_tests,
+        };
         let (mut chosen, mut inputs) = (law, Inputs::default());
         if !is_exact {
             // Made-up histories for an imitation have no time or temperature.
-            let members = if clean.is_some() || self.is_hot() { 1 } else { (ROW_BUDGET / self.rows()).clamp(1, MEMBERS) };
-            let trial = |kind: Kind| self.trial(&folds, &laws, kind, members.div_ceil(if kind.is_free { 4 } else { 3 }));
+            let members =
+                if clean.is_some() || self.is_hot() { 1 } else { (ROW_BUDGET / self.rows()).clamp(1, MEMBERS) };
+            let trial =
+                |kind: Kind| self.trial(&folds, &laws, kind, members.div_ceil(if kind.is_free { 4 } else { 3 }));
             let (first, other) = match clean {
-                Some(_) => (free, Some((Kind { inputs: Inputs { accumulated: true, ..free.inputs }, ..free }, WORTH_ACCUMULATED))),
+                Some(_) => (
+                    free,
+                    Some((Kind { inputs: Inputs { accumulated: true, ..free.inputs }, ..free }, WORTH_ACCUMULATED)),
+                ),
                 None => (firm, (leaves_out_tests && !self.is_hot()).then_some((free, 1.0))),
             };
-            let best = other.into_iter().fold(trial(first), |best, (kind, worth)| Some(trial(kind)).filter(|other| other.error < worth * best.error).unwrap_or(best));
+            let best = other.into_iter().fold(trial(first), |best, (kind, worth)| {
+                Some(trial(kind)).filter(|other| other.error < worth * best.error).unwrap_or(best)
+            });
             validation.network = Some(best.error);
             if best.error < WORTH_A_NETWORK * validation.law || clean.is_some() {
                 let learn = || chosen.networks(histories, best.kind.inputs, best.kind.is_free, members, self.seed);
@@ -184,6 +203,12 @@ impl Search<'_> {
         }
         let fade = chosen.family.network.and_then(|_| self.fade(&chosen.blueprints()[0], histories));
         let penalty = penalties(&chosen.family, chosen.scatter)[2];
-        Ok(Found { model: chosen.imitate(histories, fade, self.seed), inputs, penalty, validation, rivals: rivals.concat() })
+        Ok(Found {
+            model: chosen.imitate(histories, fade, self.seed),
+            inputs,
+            penalty,
+            validation,
+            rivals: rivals.concat(),
+        })
     }
 }

@@ -24,16 +24,24 @@ pub struct Study {
 fn family(tests: &[&Test], histories: &[History], choices: Choices, physics: Physics) -> Family {
     let most = |measure: &dyn Fn(usize) -> f64| (0..tests.len()).map(measure).fold(0.0, f64::max);
     let rate = histories.iter().map(|history| history.rate().ln() / histories.len() as f64).sum::<f64>().exp();
-    let signs = [-1.0, 1.0].map(|sign| most(&|test| tests[test].coupon.samples.iter().map(|sample| sign * sample.stress.0[0]).fold(0.0, f64::max)));
+    let signs = [-1.0, 1.0].map(|sign| {
+        most(&|test| tests[test].coupon.samples.iter().map(|sample| sign * sample.stress.0[0]).fold(0.0, f64::max))
+    });
     let unloads = tests.iter().any(|test| (0..2).any(|channel| !test.coupon.reversals(channel).is_empty()));
     // A term that no test can show would be its prior alone.
-    let shown = [signs[0].min(signs[1]) > 0.3 * signs[0].max(signs[1]), tests.iter().any(|test| checks::reverses(&test.coupon)), unloads];
+    let shown = [
+        signs[0].min(signs[1]) > 0.3 * signs[0].max(signs[1]),
+        tests.iter().any(|test| checks::reverses(&test.coupon)),
+        unloads,
+    ];
     Family {
         knots: knots::knots(tests, histories, choices.youngs_modulus, choices.poissons_ratio),
         poissons_ratio: choices.poissons_ratio,
         yield_stress: choices.yield_stress,
         reach: [most(&|test| tests[test].coupon.peak()), most(&|test| histories[test].series.largest_strain())],
-        clock: physics.rate_dependent.then(|| [rate, most(&|test| histories[test].conditions.iter().map(|step| step.duration).sum())]),
+        clock: physics
+            .rate_dependent
+            .then(|| [rate, most(&|test| histories[test].conditions.iter().map(|step| step.duration).sum())]),
         switches: shown.map(|is_shown| is_shown && !physics.von_mises),
         has_three: false,
         network: None,
@@ -49,14 +57,27 @@ fn finish(mut model: Blueprint, strain: f64) -> Result<(Material, bool)> {
 }
 
 /// The fit, its cross-validated errors, and the other models that the tests allow.
-pub(super) fn learn(tests: &[&Test], choices: Choices, physics: Physics, progress: &(dyn Fn(&str) + Sync)) -> Result<(Fit, Validation, Vec<Blueprint>)> {
+pub(super) fn learn(
+    tests: &[&Test],
+    choices: Choices,
+    physics: Physics,
+    progress: &(dyn Fn(&str) + Sync),
+) -> Result<(Fit, Validation, Vec<Blueprint>)> {
     tests.iter().try_for_each(|test| checks::check_conditions(test, physics))?;
     checks::check(tests, choices, physics)?;
     let uses = [physics.rate_dependent, physics.temperature_dependent];
     let histories: Vec<_> = tests.iter().map(|test| History::new(test, uses).thinned(&test.coupon)).collect();
-    let (family, coupons): (_, Vec<_>) = (family(tests, &histories, choices, physics), tests.iter().map(|test| &test.coupon).collect());
+    let (family, coupons): (_, Vec<_>) =
+        (family(tests, &histories, choices, physics), tests.iter().map(|test| &test.coupon).collect());
     let (strain, is_non_proportional) = (family.reach[1], coupons.iter().any(|test| checks::is_non_proportional(test)));
-    let search = Search { family, histories: &histories, is_non_proportional, may_fade: !physics.von_mises, seed: choices.seed, progress };
+    let search = Search {
+        family,
+        histories: &histories,
+        is_non_proportional,
+        may_fade: !physics.von_mises,
+        seed: choices.seed,
+        progress,
+    };
     let calibrate = || {
         let classical = match uses {
             [false, false] => Classical::cold(&coupons, [&shortened(&histories), &histories], &search.family, choices),
@@ -91,7 +112,13 @@ pub(super) fn learn(tests: &[&Test], choices: Choices, physics: Physics, progres
 
 impl Study {
     /// Fits the tests that are not held out, and runs both models on all. `command` goes into the models' records.
-    pub fn new(mut tests: Vec<Test>, choices: Choices, physics: Physics, command: &str, progress: &(dyn Fn(&str) + Sync)) -> Result<Self> {
+    pub fn new(
+        mut tests: Vec<Test>,
+        choices: Choices,
+        physics: Physics,
+        command: &str,
+        progress: &(dyn Fn(&str) + Sync),
+    ) -> Result<Self> {
         tests.sort_by_key(|test| test.is_held_out);
         tests.iter().try_for_each(|test| checks::check_conditions(test, physics))?;
         let fitted: Vec<&Test> = tests.iter().filter(|test| !test.is_held_out).collect();

@@ -31,16 +31,27 @@ fn test(result: &TestResult, evidence: &Evidence, place: usize) -> Result<Value>
 
 fn totals(outcome: &Outcome, evidence: &Evidence) -> Vec<Value> {
     let validated = evidence.validation.map(|validation| [outcome.validation_error, validation.baseline]);
-    let all = [("All held out", outcome.errors(true)), ("Cross-validated", validated), ("All fitted", outcome.errors(false))];
+    let all =
+        [("All held out", outcome.errors(true)), ("Cross-validated", validated), ("All fitted", outcome.errors(false))];
     all.into_iter().filter_map(|(name, errors)| Some(json!({ "name": name, "cells": errors?.map(percent) }))).collect()
 }
 
 fn facts(outcome: &Outcome, evidence: &Evidence) -> Vec<String> {
     let material = &outcome.network.model().material;
-    let (elasticity, first) = (material.elasticity(), if material.needs_conditions() { " at the first test's rate and temperature" } else { "" });
+    let (elasticity, first) = (
+        material.elasticity(),
+        if material.needs_conditions() { " at the first test's rate and temperature" } else { "" },
+    );
     let mut facts = vec![
-        format!("The 0.2% proof stress is {:.0} MPa{first}. The first trace of flow, at {:.0} MPa, is not what a data sheet calls the yield stress.", evidence.proof_stress, material.yield_stress()),
-        format!("E is {:.0} MPa, and ν is {}. The least hardening modulus on the tests is {:.0} MPa.", elasticity.youngs_modulus, elasticity.poissons_ratio, outcome.seen.least_hardening_modulus),
+        format!(
+            "The 0.2% proof stress is {:.0} MPa{first}. The first trace of flow, at {:.0} MPa, is not what a data sheet calls the yield stress.",
+            evidence.proof_stress,
+            material.yield_stress()
+        ),
+        format!(
+            "E is {:.0} MPa, and ν is {}. The least hardening modulus on the tests is {:.0} MPa.",
+            elasticity.youngs_modulus, elasticity.poissons_ratio, outcome.seen.least_hardening_modulus
+        ),
     ];
     if let Law::Hardening(network) = material.law() {
         facts.extend(network.blueprint().terms.sentences());
@@ -49,7 +60,11 @@ fn facts(outcome: &Outcome, evidence: &Evidence) -> Vec<String> {
         let (network, law) = (percent(validation.network?), percent(validation.law));
         Some(format!("The cross-validated error is {network} with a network, and {law} for its law alone."))
     }));
-    facts.push(if evidence.has_network { format!("The network sees {}.", outcome.inputs) } else { "The model has no network.".into() });
+    facts.push(if evidence.has_network {
+        format!("The network sees {}.", outcome.inputs)
+    } else {
+        "The model has no network.".into()
+    });
     facts
 }
 
@@ -57,12 +72,16 @@ fn page(outcome: &Outcome, evidence: &Evidence, name: &str) -> Result<String> {
     let (model, mut order) = (outcome.network.model(), (0..outcome.results.len()).collect::<Vec<_>>());
     order.sort_by_key(|&place| !outcome.results[place].is_held_out);
     let gathered = order.iter().filter(|&&place| evidence.conduct[place].gathered[0].is_some()).map(|&place| {
-        let cells = evidence.conduct[place].gathered.map(|strain| strain.map_or("cannot carry the load".into(), percent));
+        let cells =
+            evidence.conduct[place].gathered.map(|strain| strain.map_or("cannot carry the load".into(), percent));
         json!({ "name": file_name(&outcome.results[place].test.name), "cells": cells })
     });
     let lines = |host| deck::lines(&model.material, name, host).unwrap_or_else(|error| error.to_string());
     let mut decks = vec![("CalculiX", lines(Host::Calculix)), ("Abaqus", lines(Host::Abaqus))];
-    decks.extend((!model.material.needs_conditions()).then(|| ("Abaqus's built-in Voce-Chaboche", outcome.constants.abaqus_lines())));
+    decks.extend(
+        (!model.material.needs_conditions())
+            .then(|| ("Abaqus's built-in Voce-Chaboche", outcome.constants.abaqus_lines())),
+    );
     let (caution, warnings) = outcome.caution_and_warnings();
     let values = json!({
         "name": name, "caution": caution, "verdict": evidence.verdict(outcome), "warnings": warnings, "decks": decks,

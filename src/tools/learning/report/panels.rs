@@ -22,33 +22,64 @@ pub(super) fn of_test(result: &TestResult, evidence: &Evidence, place: usize) ->
     for channel in (0..2).filter(|&channel| test.channels[channel]) {
         let (name, scale) = if channel == 0 { ("axial", 1.0) } else { ("shear", 3.0_f64.sqrt()) };
         let (strain_axis, stress_axis) = (&*format!("{name} strain (%)"), &*format!("{name} stress (MPa)"));
-        let stress = |line: usize, row: usize| [test.samples[row].stress.0[channel], result.network.stresses[row].0[channel], result.baseline.stresses[row].0[channel]][line] / scale;
+        let stress = |line: usize, row: usize| {
+            [
+                test.samples[row].stress.0[channel],
+                result.network.stresses[row].0[channel],
+                result.baseline.stresses[row].0[channel],
+            ][line]
+                / scale
+        };
         let strain = |row: usize| 100.0 * scale * test.samples[row].strain.0[channel];
         // Under stress control, it is the strain that each model predicts.
         let carries = |line: usize| line == 0 || conduct.strains[line - 1].is_some();
-        let strain_of = |line: usize, row: usize| line.checked_sub(1).and_then(|model| conduct.strains[model].as_ref()).map_or(strain(row), |strains| 100.0 * strains[row]);
+        let strain_of = |line: usize, row: usize| {
+            line.checked_sub(1)
+                .and_then(|model| conduct.strains[model].as_ref())
+                .map_or(strain(row), |strains| 100.0 * strains[row])
+        };
         let (turns, times) = (test.reversals(channel), conduct.times.as_deref());
         let seconds = |row: usize| times.map_or(0.0, |times| times[row] - times[0]);
         let (unit, time_axis) = if seconds(path.len() - 1) > 3e4 { (3600.0, "time (h)") } else { (1.0, "time (s)") };
         match conduct.control {
-            Control::Strain => panels.push(panel("Loops", [strain_axis, stress_axis], |line| rows(&|row| (strain(row), stress(line, row))))),
+            Control::Strain => panels
+                .push(panel("Loops", [strain_axis, stress_axis], |line| rows(&|row| (strain(row), stress(line, row))))),
             Control::Ratcheting => {
-                panels.push(panel("Loops under stress control", [strain_axis, stress_axis], |line| rows(&|row| (strain_of(line, row), stress(0, row))).filter(|_| carries(line))));
-                let middle = |line: usize, pair: &[usize; 2]| 0.5 * (strain_of(line, pair[0]) + strain_of(line, pair[1]));
-                let cycles = |line: usize| carries(line).then(|| (1..).map(f64::from).zip(turns.as_chunks().0.iter().map(|pair| middle(line, pair))).collect());
+                panels.push(panel("Loops under stress control", [strain_axis, stress_axis], |line| {
+                    rows(&|row| (strain_of(line, row), stress(0, row))).filter(|_| carries(line))
+                }));
+                let middle =
+                    |line: usize, pair: &[usize; 2]| 0.5 * (strain_of(line, pair[0]) + strain_of(line, pair[1]));
+                let cycles = |line: usize| {
+                    carries(line).then(|| {
+                        (1..).map(f64::from).zip(turns.as_chunks().0.iter().map(|pair| middle(line, pair))).collect()
+                    })
+                };
                 panels.push(panel("Ratcheting", ["cycle", "mean strain (%)"], cycles));
             }
-            Control::Creep => panels.push(panel("Creep", [time_axis, strain_axis], |line| rows(&|row| (seconds(row) / unit, strain_of(line, row))).filter(|_| carries(line)))),
+            Control::Creep => panels.push(panel("Creep", [time_axis, strain_axis], |line| {
+                rows(&|row| (seconds(row) / unit, strain_of(line, row))).filter(|_| carries(line))
+            })),
         }
-        let miss = |line: usize| rows(&|row| (100.0 * path[row], stress(line, row) - stress(0, row))).filter(|_| line > 0);
+        let miss =
+            |line: usize| rows(&|row| (100.0 * path[row], stress(line, row) - stress(0, row))).filter(|_| line > 0);
         panels.push(panel("Error at the test's strains", ["strain path (%)", "model less test (MPa)"], miss));
         if times.is_some() && conduct.control == Control::Strain {
-            panels.push(panel("Stress in time", [time_axis, stress_axis], |line| rows(&|row| (seconds(row) / unit, stress(line, row)))));
+            panels.push(panel("Stress in time", [time_axis, stress_axis], |line| {
+                rows(&|row| (seconds(row) / unit, stress(line, row)))
+            }));
         }
-        let ends: Vec<usize> = [0].into_iter().chain(turns.iter().copied().skip(1).step_by(2)).chain([path.len() - 1]).collect();
+        let ends: Vec<usize> =
+            [0].into_iter().chain(turns.iter().copied().skip(1).step_by(2)).chain([path.len() - 1]).collect();
         if ends.len() > 3 && conduct.control == Control::Strain {
-            let peak = |line: usize, cycle: &[usize]| (cycle[0] + 1..=cycle[1]).filter(|&row| line > 0 || test.samples[row].is_logged()).map(|row| stress(line, row).abs()).fold(f64::NAN, f64::max);
-            let peaks = |line: usize| Some((1..).map(f64::from).zip(ends.windows(2).map(|cycle| peak(line, cycle))).collect());
+            let peak = |line: usize, cycle: &[usize]| {
+                (cycle[0] + 1..=cycle[1])
+                    .filter(|&row| line > 0 || test.samples[row].is_logged())
+                    .map(|row| stress(line, row).abs())
+                    .fold(f64::NAN, f64::max)
+            };
+            let peaks =
+                |line: usize| Some((1..).map(f64::from).zip(ends.windows(2).map(|cycle| peak(line, cycle))).collect());
             panels.push(panel("Peak stress per cycle", ["cycle", &format!("largest |{name} stress| (MPa)")], peaks));
         }
     }
@@ -58,16 +89,32 @@ pub(super) fn of_test(result: &TestResult, evidence: &Evidence, place: usize) ->
 /// The loops beyond the data, and how far the other models are from them.
 pub(super) fn beyond(evidence: &Evidence) -> Vec<Panel> {
     let (strains, stresses, spread) = (&evidence.beyond.strains, &evidence.beyond.stresses, &evidence.beyond.spread);
-    let path: Vec<f64> = (0..strains.len()).scan(0.0, |done, row| { *done += (strains[row] - strains[row.saturating_sub(1)]).abs(); Some(*done) }).collect();
+    let path: Vec<f64> = (0..strains.len())
+        .scan(0.0, |done, row| {
+            *done += (strains[row] - strains[row.saturating_sub(1)]).abs();
+            Some(*done)
+        })
+        .collect();
     let draw = |title: &str, axes: [&str; 2], x: &[f64], zero: &dyn Fn(usize) -> f64| {
-        let points = |line: usize| Some(stresses[line.checked_sub(1)?].iter().enumerate().map(|(row, stress)| (100.0 * x[row], stress - zero(row))).collect());
+        let points = |line: usize| {
+            Some(
+                stresses[line.checked_sub(1)?]
+                    .iter()
+                    .enumerate()
+                    .map(|(row, stress)| (100.0 * x[row], stress - zero(row)))
+                    .collect(),
+            )
+        };
         let mut panel = panel(title, axes, points);
-        let band = spread.iter().enumerate().flat_map(|(row, edges)| edges.map(|edge| (100.0 * x[row], edge - zero(row))));
+        let band =
+            spread.iter().enumerate().flat_map(|(row, edges)| edges.map(|edge| (100.0 * x[row], edge - zero(row))));
         panel.curves.splice(..0, (!spread.is_empty()).then(|| Curve::new("committee's spread", BAND, band)));
         panel
     };
     vec![
         draw("Predicted loops", ["axial strain (%)", "axial stress (MPa)"], strains, &|_| 0.0),
-        draw("Differences along them", ["strain path (%)", "stress less neumat's (MPa)"], &path, &|row| stresses[0][row]),
+        draw("Differences along them", ["strain path (%)", "stress less neumat's (MPa)"], &path, &|row| {
+            stresses[0][row]
+        }),
     ]
 }

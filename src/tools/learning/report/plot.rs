@@ -101,8 +101,13 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
             for curve in &panel.curves {
                 if curve.style == BAND {
                     let (fill, edges) = (RGBColor(176, 214, 238).filled(), curve.points.as_chunks::<2>().0);
-                    let patches = edges.windows(2).map(|pair| Polygon::new([pair[0][0], pair[0][1], pair[1][1], pair[1][0]], fill));
-                    chart.draw_series(patches)?.label(&curve.label).legend(move |(x, y)| Rectangle::new([(x, y - 5), (x + 20, y + 5)], fill));
+                    let patches = edges
+                        .windows(2)
+                        .map(|pair| Polygon::new([pair[0][0], pair[0][1], pair[1][1], pair[1][0]], fill));
+                    chart
+                        .draw_series(patches)?
+                        .label(&curve.label)
+                        .legend(move |(x, y)| Rectangle::new([(x, y - 5), (x + 20, y + 5)], fill));
                     continue;
                 }
                 let style = COLOURS[curve.style % COLOURS.len()].stroke_width(if curve.style == 0 { 3 } else { 1 });
@@ -126,5 +131,7 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
         }
         root.present()?;
     }
-    Ok(text.replace("<polyline ", "<polyline stroke-linejoin=\"round\" ").replace("<polygon ", "<polygon shape-rendering=\"crispEdges\" "))
+    Ok(text
+        .replace("<polyline ", "<polyline stroke-linejoin=\"round\" ")
+        .replace("<polygon ", "<polygon shape-rendering=\"crispEdges\" "))
 }

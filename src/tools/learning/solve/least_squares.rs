@@ -34,7 +34,8 @@ pub(crate) trait Objective: Sync + Sized {
 
     /// Improves `theta` for that many iterations, or until three in a row each gain less than `tolerance` of the cost.
     fn descend(&self, mut theta: Vec<f64>, iterations: usize, tolerance: f64) -> Vec<f64> {
-        let (free, bounds): (Vec<usize>, Vec<_>) = (0..theta.len()).filter_map(|at| Some((at, self.bounds(at)?))).unzip();
+        let (free, bounds): (Vec<usize>, Vec<_>) =
+            (0..theta.len()).filter_map(|at| Some((at, self.bounds(at)?))).unzip();
         let penalties = |theta: &[f64]| DVector::from_vec(self.penalties(theta));
         let (start, moved) = (penalties(&theta), |&at: &usize| penalties(&nudged(&theta, at, 1.0)));
         let slopes = DMatrix::from_columns(&free.iter().map(|at| moved(at) - &start).collect::<Vec<_>>()).transpose();
@@ -54,14 +55,18 @@ pub(crate) trait Objective: Sync + Sized {
             let dampings: [f64; WIDTH] = std::array::from_fn(|lane| damping * 3.0_f64.powi(lane as i32 - 3));
             let candidate = |damping: &f64| {
                 let factors = (&hessian + DMatrix::identity(free.len(), free.len()) * *damping).cholesky();
-                let (step, mut next) = (factors.map_or_else(|| &gradient * 0.0, |factors| factors.solve(&gradient)), theta.clone());
+                let (step, mut next) =
+                    (factors.map_or_else(|| &gradient * 0.0, |factors| factors.solve(&gradient)), theta.clone());
                 for ((&at, &(least, most)), change) in free.iter().zip(&bounds).zip(&step) {
                     next[at] = (next[at] - change).clamp(least, most);
                 }
                 if next.iter().all(|value| value.is_finite()) { next } else { theta.clone() }
             };
             let mut candidates: Vec<Vec<f64>> = dampings.par_iter().map(candidate).collect();
-            let costs = squared_errors(self, &candidates).into_iter().zip(&candidates).map(|(misfit, next)| misfit + pull(self, next));
+            let costs = squared_errors(self, &candidates)
+                .into_iter()
+                .zip(&candidates)
+                .map(|(misfit, next)| misfit + pull(self, next));
             let best = costs.enumerate().filter(|(_, next)| *next < cost).min_by(|a, b| a.1.total_cmp(&b.1));
             slow = if best.is_some_and(|(_, next)| next < cost * (1.0 - tolerance)) { 0 } else { slow + 1 };
             match best {
@@ -88,8 +93,10 @@ fn pull(objective: &impl Objective, theta: &[f64]) -> f64 {
 
 /// The mean squared error of each of up to eight `θ`; NaN for one that fails.
 fn squared_errors(objective: &impl Objective, thetas: &[Vec<f64>]) -> [f64; WIDTH] {
-    let (histories, models): (_, Vec<_>) = (objective.histories(), thetas.iter().map(|theta| objective.model(theta)).collect());
-    let residuals: Vec<_> = histories.par_iter().map(|history| history.residuals(&models.iter().collect::<Vec<_>>())).collect();
+    let (histories, models): (_, Vec<_>) =
+        (objective.histories(), thetas.iter().map(|theta| objective.model(theta)).collect());
+    let residuals: Vec<_> =
+        histories.par_iter().map(|history| history.residuals(&models.iter().collect::<Vec<_>>())).collect();
     let sums = residuals.iter().flatten().fold([0.0; WIDTH], |sums, r| std::array::from_fn(|k| sums[k] + r[k] * r[k]));
     sums.map(|sum| sum / histories.len() as f64)
 }
@@ -97,7 +104,11 @@ fn squared_errors(objective: &impl Objective, thetas: &[Vec<f64>]) -> [f64; WIDT
 /// `JᵀJ` and `Jᵀr` of the histories, over the free parameters.
 fn normal_equations(objective: &impl Objective, theta: &[f64], free: &[usize]) -> (DMatrix<f64>, DVector<f64>) {
     let (histories, count) = (objective.histories(), free.len());
-    let models: Vec<_> = free.iter().map(|&at| objective.model(&nudged(theta, at, DIFFERENCE))).chain([objective.model(theta)]).collect();
+    let models: Vec<_> = free
+        .iter()
+        .map(|&at| objective.model(&nudged(theta, at, DIFFERENCE)))
+        .chain([objective.model(theta)])
+        .collect();
     // The residual rides along as the Jacobian's last column, so that one product gives both.
     let product = |history: &Replay| {
         let columns: Vec<usize> = (0..=count).filter(|&k| k == count || objective.reaches(free[k], history)).collect();
@@ -106,14 +117,19 @@ fn normal_equations(objective: &impl Objective, theta: &[f64], free: &[usize]) -
         let residual = |set: usize, row: usize| passes[set / WIDTH][row][set % WIDTH];
         let transposed = DMatrix::from_fn(last + 1, passes[0].len(), |set, row| match set == last {
             true => residual(last, row),
-            false => Some((residual(set, row) - residual(last, row)) / DIFFERENCE).filter(|slope| slope.is_finite()).unwrap_or(0.0),
+            false => Some((residual(set, row) - residual(last, row)) / DIFFERENCE)
+                .filter(|slope| slope.is_finite())
+                .unwrap_or(0.0),
         });
         (&transposed * transposed.transpose(), columns)
     };
     let mut total = DMatrix::zeros(count + 1, count + 1);
     for (product, columns) in histories.par_iter().map(product).collect::<Vec<_>>() {
         for (j, &column) in columns.iter().enumerate() {
-            columns.iter().enumerate().for_each(|(i, &row)| total[(row, column)] += product[(i, j)] / histories.len() as f64);
+            columns
+                .iter()
+                .enumerate()
+                .for_each(|(i, &row)| total[(row, column)] += product[(i, j)] / histories.len() as f64);
         }
     }
     (total.view((0, 0), (count, count)).into(), total.view((0, count), (count, 1)).column(0).into())

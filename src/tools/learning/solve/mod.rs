@@ -16,7 +16,7 @@ pub(crate) use least_squares::Objective;
 pub use problem::Problem;
 pub(crate) use replay::Replay;
 pub use series::{Row, Series};
-pub(crate) use space::{NEURON, SOFTENING, Scales};
 pub use space::{Inputs, Space, index};
+pub(crate) use space::{NEURON, SOFTENING, Scales};
 pub use substep::with_longest_steps;
 pub(crate) use substep::{TOO_STIFF, set_longest_steps};

@@ -5,7 +5,9 @@ use crate::algebra::simd::{Isa, Kernel, Lanes, WIDTH};
 use crate::algebra::{Deviator, each};
 use crate::material::Conditions;
 use crate::material::hardening::temperature::Curves;
-use crate::material::hardening::{Blueprint, Coefficients, Equations, Heating, Motion, Parameters, Point, Site, Weights, form};
+use crate::material::hardening::{
+    Blueprint, Coefficients, Equations, Heating, Motion, Parameters, Point, Site, Weights, form,
+};
 
 /// A history to take models through.
 #[derive(Clone, Copy)]
@@ -53,7 +55,9 @@ impl Replay<'_> {
         for group in models.chunks(WIDTH) {
             let stresses = self.stresses(&group.iter().collect::<Vec<_>>());
             for (mean, row) in means.iter_mut().zip(stresses.chunks(self.series.channels)) {
-                row.iter().zip(&mut mean.0).for_each(|(lanes, mean)| *mean += lanes[..group.len()].iter().sum::<f64>() / models.len() as f64);
+                row.iter()
+                    .zip(&mut mean.0)
+                    .for_each(|(lanes, mean)| *mean += lanes[..group.len()].iter().sum::<f64>() / models.len() as f64);
             }
         }
         means
@@ -71,7 +75,10 @@ fn side_by_side<L: Lanes>(sets: [&Parameters; WIDTH]) -> Parameters<L> {
     let neurons = 0..sets[0].hidden_bias.len();
     Parameters {
         moduli: std::array::from_fn(|i| lanes(&|set| set.moduli[i])),
-        hidden_weight: neurons.clone().map(|j| std::array::from_fn(|k| lanes(&|set| set.hidden_weight[j][k]))).collect(),
+        hidden_weight: neurons
+            .clone()
+            .map(|j| std::array::from_fn(|k| lanes(&|set| set.hidden_weight[j][k])))
+            .collect(),
         hidden_bias: neurons.clone().map(|j| lanes(&|set| set.hidden_bias[j])).collect(),
         output_weight: neurons.map(|j| std::array::from_fn(|o| lanes(&|set| set.output_weight[j][o]))).collect(),
         output_bias: std::array::from_fn(|o| lanes(&|set| set.output_bias[o])),
@@ -97,14 +104,18 @@ impl<const N: usize, const FORM: u8> Kernel for Run<'_, N, FORM> {
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
         let (Replay { series, conditions }, models, zero) = (self.replay, self.models, L::from(0.0));
-        let tables = Tables(models.map(|model| (model, model.coefficients(), model.terms.temperatures.as_ref().map(Curves::new))));
+        let tables = Tables(
+            models.map(|model| (model, model.coefficients(), model.terms.temperatures.as_ref().map(Curves::new))),
+        );
         let used = std::array::from_fn(|k| models.iter().any(|model| model.used_inputs()[k]));
         let parameters = side_by_side::<L>(models.map(|model| &model.parameters));
         let weights = &Weights::new(L::from(1.0), L::from(1.0), &parameters, models[0].settings, used);
         let curves = tables.0[0].2.as_ref();
-        let held = |step: Option<&Conditions>| curves.zip(step).map_or(0.0, |(curves, step)| curves.held(step.temperature));
+        let held =
+            |step: Option<&Conditions>| curves.zip(step).map_or(0.0, |(curves, step)| curves.held(step.temperature));
         let mut temperature = held(conditions.first());
-        let (mut k, mut stresses) = (tables.at::<L>(temperature), vec![[f64::NAN; WIDTH]; series.rows.len() * series.channels]);
+        let (mut k, mut stresses) =
+            (tables.at::<L>(temperature), vec![[f64::NAN; WIDTH]; series.rows.len() * series.channels]);
         let (mut site, mut strain, mut volume) = (Site::from(Point::<L, N>::virgin()), Deviator::zero(), zero);
         for (at, (row, stresses)) in series.rows.iter().zip(stresses.chunks_mut(series.channels)).enumerate() {
             let temperatures = [temperature, held(conditions.get(at))];
@@ -115,7 +126,8 @@ impl<const N: usize, const FORM: u8> Kernel for Run<'_, N, FORM> {
             strain = Deviator::<f64, N>::read(&row.strain.0).lift::<L>();
             if N < 5 {
                 // A coupon's lateral strain is not measured. Its own stress gives the change of volume, which spares a Newton loop.
-                volume = (k.bulk * equations.stiffness(site.point.accumulated).0).inverse().times(row.stress.0[0] / 3.0);
+                volume =
+                    (k.bulk * equations.stiffness(site.point.accumulated).0).inverse().times(row.stress.0[0] / 3.0);
                 strain.0[0] = strain.0[0] - volume.times(1.0 / 3.0);
             }
             let duration = conditions.get(at).map_or(0.0, |step| step.duration);
@@ -123,7 +135,8 @@ impl<const N: usize, const FORM: u8> Kernel for Run<'_, N, FORM> {
             let next = match curves {
                 Some(curves) if N < 5 && temperatures[0] != temperatures[1] => {
                     let at = |temperature| tables.at::<L>(temperature);
-                    Heating { weights, wants_energy: false, at, temperatures, stride: curves.stride }.advance::<L, N, FORM>(site, &motion)
+                    Heating { weights, wants_energy: false, at, temperatures, stride: curves.stride }
+                        .advance::<L, N, FORM>(site, &motion)
                 }
                 _ => equations.advance(site, equations.load(&motion)),
             };

@@ -114,7 +114,10 @@ impl Scales {
             moduli,
             hidden_weight: neurons.iter().map(|neuron| std::array::from_fn(|k| neuron[k])).collect(),
             hidden_bias: neurons.iter().map(|neuron| neuron[INPUTS]).collect(),
-            output_weight: neurons.iter().map(|n| std::array::from_fn(|o| n[INPUTS + 1 + o] * self.output[o])).collect(),
+            output_weight: neurons
+                .iter()
+                .map(|n| std::array::from_fn(|o| n[INPUTS + 1 + o] * self.output[o]))
+                .collect(),
             output_bias,
         }
     }
@@ -160,7 +163,8 @@ impl Space {
         rng: &mut StdRng,
     ) -> (Self, Vec<f64>) {
         let ([youngs_modulus, yield_stress], law) = self.parameters(constants);
-        let Scales { input: input_scale, output: output_scale } = Scales::new(youngs_modulus, yield_stress, &law, strain);
+        let Scales { input: input_scale, output: output_scale } =
+            Scales::new(youngs_modulus, yield_stress, &law, strain);
         let softening_limit = SOFTENING * 1.5 * youngs_modulus / (1.0 + self.poissons_ratio);
         let theta = constants[..index::NEURONS].iter().copied().chain(Scales::draw(inputs, neurons, rng)).collect();
         let settings = Settings { input_scale, softening_limit, ..self.settings };
@@ -169,13 +173,17 @@ impl Space {
 
     /// `E` and `σY0`, and the rest.
     pub fn parameters(&self, theta: &[f64]) -> ([f64; 2], Parameters) {
-        let (yield_stress, scales) = (theta[index::YIELD_STRESS].exp(), Scales { input: self.settings.input_scale, output: self.output_scale });
+        let (yield_stress, scales) =
+            (theta[index::YIELD_STRESS].exp(), Scales { input: self.settings.input_scale, output: self.output_scale });
         let output_bias = std::array::from_fn(|o| match index::GAMMA + o {
             at @ ..index::TARGETS => theta[at].sinh(),
             at => theta[at] * yield_stress,
         });
         let moduli = std::array::from_fn(|i| theta[index::MODULI + i].exp());
-        ([theta[index::YOUNGS_MODULUS].exp(), yield_stress], scales.parameters(moduli, output_bias, &theta[index::NEURONS..]))
+        (
+            [theta[index::YOUNGS_MODULUS].exp(), yield_stress],
+            scales.parameters(moduli, output_bias, &theta[index::NEURONS..]),
+        )
     }
 
     /// The model, whose constants are not checked.
@@ -187,7 +195,10 @@ impl Space {
 
     /// The material, with this longest substep and this longest short step.
     pub fn material(&self, theta: &[f64], substep: f64, short_step: f64) -> Result<Material> {
-        super::substep::material(&Blueprint { settings: Settings { substep, short_step, ..self.settings }, ..self.blueprint(theta) })
+        super::substep::material(&Blueprint {
+            settings: Settings { substep, short_step, ..self.settings },
+            ..self.blueprint(theta)
+        })
     }
 
     /// Whether the parameter may change.

@@ -10,7 +10,8 @@ use anyhow::{Result, anyhow, ensure};
 /// The stress error that the size of a host's steps may cause, and that which the two lengths may.
 const TOLERANCE: f64 = 0.005;
 const AIM: f64 = 0.003;
-pub(crate) const TOO_STIFF: &str = "the model's rates change so abruptly that no substep keeps large increments within 0.5% of small ones";
+pub(crate) const TOO_STIFF: &str =
+    "the model's rates change so abruptly that no substep keeps large increments within 0.5% of small ones";
 
 pub(super) fn material(model: &Blueprint) -> Result<Material> {
     model.clone().material().map_err(|cause| anyhow!("the fit ended at an unusable material: {cause}"))
@@ -41,21 +42,33 @@ pub(crate) fn set_longest_steps(model: &mut Blueprint, strain: f64) -> Result<bo
         let amplitude = log_uniform(rng, yield_strain, strain.clamp(2.0 * yield_strain, 30.0 * yield_strain));
         let step = log_uniform(rng, 0.5, 5.0) * yield_strain;
         let (strains, mut reference) = (legs(rng, 60, amplitude, step, yield_strain), Vec::new());
-        response::follow(&fine, &strains, |step| 1 + (step.deviator().norm() / shortest) as usize, |stress, _| reference.push(stress))?;
+        response::follow(
+            &fine,
+            &strains,
+            |step| 1 + (step.deviator().norm() / shortest) as usize,
+            |stress, _| reference.push(stress),
+        )?;
         probes.push((reference, strains));
     }
     let error = |substep: f64, short_step: f64| {
         let Ok(material) = with(substep, short_step) else { return f64::INFINITY };
-        let on_probe = |(reference, strains): &(Vec<_>, Vec<_>)| response::one_step(&material, strains).map_or(f64::INFINITY, |stresses| response::largest_error(&stresses, reference));
+        let on_probe = |(reference, strains): &(Vec<_>, Vec<_>)| {
+            response::one_step(&material, strains)
+                .map_or(f64::INFINITY, |stresses| response::largest_error(&stresses, reference))
+        };
         probes.iter().map(on_probe).fold(0.0, f64::max)
     };
     // Substeps adapt, so even the shortest floor leaves some error.
     let least = error(shortest, never);
     let is_close = |substep: f64, short_step: f64| error(substep, short_step) <= (1.05 * least).clamp(AIM, TOLERANCE);
-    let lengths = |first: f64| std::iter::successors(Some(first), |length| Some(0.85 * length)).take_while(|&length| length > shortest);
+    let lengths = |first: f64| {
+        std::iter::successors(Some(first), |length| Some(0.85 * length)).take_while(|&length| length > shortest)
+    };
     let found = lengths(0.6 * yield_strain).find(|&length| is_close(length, never));
     // Only the plain law has a faster way for short steps.
-    let short_step = found.filter(|_| model.form() == form::PLAIN).and_then(|substep| lengths(substep).find(|&length| is_close(length, length) && is_close(substep, length)));
+    let short_step = found
+        .filter(|_| model.form() == form::PLAIN)
+        .and_then(|substep| lengths(substep).find(|&length| is_close(length, length) && is_close(substep, length)));
     (model.settings.substep, model.settings.short_step) = (found.unwrap_or(shortest), short_step.unwrap_or(never));
     Ok(found.is_some() || least <= TOLERANCE)
 }
