@@ -118,8 +118,8 @@ impl Outcome {
         for (test, _) in tests.iter().zip(&histories).filter(|(_, history)| {
             uses[1] && matches!(temperatures(history), [low, high] if low < least - 5.0 || high > most + 5.0)
         }) {
-            warnings
-                .push(format!("The held-out {} goes beyond the fitted {least:.0} to {most:.0} °C.", test.coupon.name));
+            let name = file_name(&test.coupon.name);
+            warnings.push(format!("The held-out {name} goes beyond the fitted {least:.0} to {most:.0} °C."));
         }
         for TestResult { test, network, baseline, .. } in results.iter().filter(|result| result.is_held_out) {
             if network.error >= baseline.error {
