@@ -93,6 +93,8 @@ check_windows() {
     if "${neumat[@]}" doctor --model steel; then return 1; fi
     wine cmd /c 'call' 'à côté\neumat-env.cmd' '&&' '..\bin\neumat.exe' doctor --model steel '&&' ccx.exe single_element | grep -E '^(ok|PROBLEM)|Job finished'
     mv single_element.dat windows.dat
+    sed 's/@DP1000/@TERMS/' single_element.inp >beside.inp
+    wine cmd /c 'call' 'à côté\neumat-env.cmd' '&&' ccx.exe beside | grep 'Job finished'
     (cd "$root" && cp "${CARGO_TARGET_DIR:-target}/debug/deps/libneumat.so" "$job/libNEUMAT.so")
     LD_LIBRARY_PATH=. "$("$scripts/calculix.sh" --version 2.23)" single_element >linux.log
     # The file has seven digits.

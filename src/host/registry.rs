@@ -2,7 +2,7 @@
 
 use super::{calculix, system};
 use crate::material::Material;
-use crate::model::{Model, model_name};
+use crate::model::{Model, ModelError, model_name};
 use once_cell::sync::OnceCell;
 use std::ffi::c_char;
 use std::sync::Arc;
@@ -25,6 +25,18 @@ pub(super) struct Entry {
 }
 
 static FIRST: OnceCell<Box<Entry>> = OnceCell::new();
+
+/// The last place to look is beside the library. Every rank knows that, whatever its variables and its working folder.
+fn load(name: &str) -> Result<Model, ModelError> {
+    let found = Model::find(name, &system::job_folder());
+    match (&found, system::library_file().as_deref().and_then(std::path::Path::parent)) {
+        (Err(ModelError::NotFound { .. }), Some(folder)) => match Model::find(name, folder) {
+            Err(ModelError::NotFound { .. }) => found,
+            beside => beside,
+        },
+        _ => found,
+    }
+}
 
 impl Entry {
     #[inline(always)]
@@ -60,7 +72,7 @@ impl Entry {
         let mut opened = std::iter::successors(FIRST.get(), |entry| entry.next.get());
         let model = match opened.find(|entry| entry.name == name) {
             Some(entry) => entry.model.clone(),
-            None => Arc::new(Model::find(&name, &system::job_folder()).map_err(|error| error.to_string())?.watched()),
+            None => Arc::new(load(&name).map_err(|error| error.to_string())?.watched()),
         };
         let garbles_stress = calculix::garbles_stress(text.trim_end_matches('\0'))?;
         Ok(Box::new(Self { key, name, is_plugin, garbles_stress, model, next: OnceCell::new() }))

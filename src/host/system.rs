@@ -1,5 +1,5 @@
-//! The solver's own utility routines, found at run time so that the library has no unresolved symbol.
-//! This is the only code that depends on the operating system.
+//! What depends on the operating system: where this library lies, and the solver's own utility routines. Those are found
+//! at run time, so that the library has no unresolved symbol.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::path::PathBuf;
@@ -15,6 +15,36 @@ fn find(name: &CStr) -> Option<*mut c_void> {
 #[cfg(not(unix))]
 fn find(_: &CStr) -> Option<*mut c_void> {
     None
+}
+
+/// The file that this code was loaded from.
+#[cfg(unix)]
+pub(super) fn library_file() -> Option<PathBuf> {
+    use std::os::unix::ffi::OsStrExt;
+    // SAFETY: zeros are a valid `Dl_info`, and the name that `dladdr` puts there ends in a zero.
+    unsafe {
+        let mut found: libc::Dl_info = std::mem::zeroed();
+        (libc::dladdr(library_file as *const c_void, &mut found) != 0 && !found.dli_fname.is_null())
+            .then(|| std::ffi::OsStr::from_bytes(CStr::from_ptr(found.dli_fname).to_bytes()).into())
+    }
+}
+
+#[cfg(windows)]
+pub(super) fn library_file() -> Option<PathBuf> {
+    use std::os::windows::ffi::OsStringExt;
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn GetModuleHandleExW(flags: u32, address: *const c_void, module: &mut *mut c_void) -> i32;
+        fn GetModuleFileNameW(module: *mut c_void, name: *mut u16, size: u32) -> u32;
+    }
+    const BY_ADDRESS_AND_UNCOUNTED: u32 = 4 | 2;
+    let (mut module, mut name) = (std::ptr::null_mut(), vec![0; 32_768]);
+    // SAFETY: the address is within this library, and `name` has the size that is given.
+    let length = unsafe {
+        (GetModuleHandleExW(BY_ADDRESS_AND_UNCOUNTED, library_file as *const c_void, &mut module) != 0)
+            .then(|| GetModuleFileNameW(module, name.as_mut_ptr(), name.len() as u32))?
+    };
+    Some(std::ffi::OsString::from_wide(&name[..length as usize]).into())
 }
 
 /// The job's folder. Abaqus runs in a scratch folder, and tells through `GETOUTDIR`.

@@ -88,6 +88,12 @@ impl Material {
         self.yield_stress
     }
 
+    /// The equivalent strain at first yield, `σY0 / 3G`.
+    #[cfg(feature = "tools")]
+    pub(crate) fn yield_strain(&self) -> f64 {
+        self.yield_stress / self.elasticity.three_g()
+    }
+
     /// What happens beyond first yield.
     pub fn law(&self) -> &Law {
         &self.law

@@ -2,7 +2,7 @@
 
 use super::hardening::{InForm, form};
 use super::{Conditions, Law, Material, state};
-use crate::algebra::simd::{Kernel, Lanes, WIDTH};
+use crate::algebra::simd::{Kernel, Lanes, WIDTH, has_shortcuts};
 use crate::algebra::{Deviator, Real, Stiffness, Strain, Stress, each};
 
 /// A strain increment with a larger norm is absurd.
@@ -90,6 +90,9 @@ pub(super) struct Response<L> {
 
 /// A law, on one engine.
 pub(super) trait Flow {
+    /// As [`Kernel::UNIT`].
+    const UNIT: usize = 5;
+
     /// Solves the step. On `None` the state is untouched.
     fn flow<L: Lanes>(&self, material: &Material, step: Step, state: &mut [f64]) -> Option<Response<L>>;
 }
@@ -330,6 +333,7 @@ pub(super) struct OnCandle<'a, Network>(pub &'a Network);
 /// The plastic step is a kernel of its own, so that the elastic one stays small.
 impl<F: Flow> Kernel for (&F, &mut Update<'_>) {
     type Output = Result<f64, Refusal>;
+    const UNIT: usize = F::UNIT;
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
@@ -348,6 +352,9 @@ impl<const FORM: u8> Kernel for InPlane<'_, '_, FORM> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
+        if const { !has_shortcuts::<L>() } {
+            return None;
+        }
         let Self(law, update) = self;
         update.check::<L>().ok()?;
         if update.try_elastic() {

@@ -133,6 +133,17 @@ fn implicit_and_explicit_dynamics_reach_the_static_stress() {
 }
 
 #[test]
+fn a_model_beside_the_library_is_found_from_any_folder() {
+    let (shelf, job, solver) = (Folder::new(), Folder::new(), crate::support::calculix::solver(&[]).unwrap());
+    shelf.neumat("install --host calculix").ok();
+    job.write("job.inp", include_str!("../../examples/single_element.inp").replace("@DP1000", "@SHELVED"));
+    let solve = || run(job.command(&solver, "job").env("LD_LIBRARY_PATH", shelf.path("")));
+    assert!(solve().err.contains("no model named"));
+    shelf.write("shelved.safetensors", neumat::Model::embedded("dp1000").unwrap().to_bytes());
+    assert!(solve().ok().contains("Job finished"));
+}
+
+#[test]
 fn two_models_run_in_one_job() {
     let folder = Folder::new();
     folder.write(

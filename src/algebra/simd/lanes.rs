@@ -31,9 +31,45 @@ macro_rules! operator {
     };
 }
 
+/// A kernel as a function of its own, for one lane type.
+macro_rules! compiled {
+    ($name:ident, [$($features:literal)?]) => {
+        $(#[target_feature(enable = $features)])?
+        #[inline(never)]
+        pub(super) unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
+            // This makes the compiler align the stack, and with it every vector that it spills.
+            std::hint::black_box(&mut MaybeUninit::<$name>::uninit());
+            kernel.run::<$name>()
+        }
+    };
+}
+
+/// A module for each [`Kernel::UNIT`]. The compiler takes a module at a time on each core, and needs a gigabyte for one.
+macro_rules! units {
+    ($module:ident, $name:ident, $features:tt, $($index:literal $unit:ident),*) => {
+        mod $module {
+            use super::*;
+
+            $(mod $unit {
+                use super::*;
+                compiled!($name, $features);
+            })*
+
+            #[inline(always)]
+            pub(super) unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
+                $(if const { K::UNIT % 6 == $index } {
+                    // SAFETY: the caller has checked the instruction set.
+                    return unsafe { $unit::run(kernel) };
+                })*
+                unreachable!()
+            }
+        }
+    };
+}
+
 macro_rules! lanes {
     (
-        $name:ident([$register:ty; $count:literal]), indices: $indices:tt, registers: $registers:literal, inline: $inline:ident,
+        $name:ident([$register:ty; $count:literal]) in $module:ident, indices: $indices:tt, registers: $registers:literal, inline: $inline:ident,
         splat: $splat:expr, add: $add:expr, sub: $sub:expr, mul: $mul:expr, div: $div:expr, sqrt: $sqrt:expr,
         max: $max:expr, min: $min:expr, fuse: $fuse:expr,
         mul_add($a:ident, $b:ident, $c:ident): $mul_add:expr,
@@ -44,7 +80,7 @@ macro_rules! lanes {
         pub(super) struct $name([$register; $count]);
 
         impl From<f64> for $name {
-            #[inline(always)]
+            #[inline($inline)]
             fn from(value: f64) -> Self {
                 per_register!($name, _k in $indices => $splat(value))
             }
@@ -63,19 +99,19 @@ macro_rules! lanes {
                     $mul_add
                 })
             }
-            #[inline(always)]
+            #[inline($inline)]
             fn sqrt(self) -> Self {
                 per_register!($name, k in $indices => $sqrt(self.0[k]))
             }
-            #[inline(always)]
+            #[inline($inline)]
             fn max(self, other: Self) -> Self {
                 per_register!($name, k in $indices => $max(self.0[k], other.0[k]))
             }
-            #[inline(always)]
+            #[inline($inline)]
             fn min(self, other: Self) -> Self {
                 per_register!($name, k in $indices => $min(self.0[k], other.0[k]))
             }
-            #[inline(always)]
+            #[inline($inline)]
             fn any_above(self, other: Self) -> bool {
                 use std::convert::identity;
                 let above = per_register!(identity, k in $indices => {
@@ -111,33 +147,39 @@ macro_rules! lanes {
                 });
                 within == [true; $count]
             }
-            #[inline(always)]
+            #[inline($inline)]
             fn select(first: bool, a: Self, b: Self) -> Self {
                 per_register!($name, k in $indices => std::hint::select_unpredictable(first, a.0[k], b.0[k]))
             }
             #[inline(always)]
             fn run<K: Kernel>(kernel: K) -> K::Output {
-                // A method is compiled with its type's module, so the kernels build in parallel.
-                trait Compiled: Kernel + Sized {
-                    $(#[target_feature(enable = $features)])?
-                    #[inline(never)]
-                    unsafe fn compiled(self) -> Self::Output {
-                        // This makes the compiler align the stack, and with it every vector that it spills.
-                        std::hint::black_box(&mut MaybeUninit::<$name>::uninit());
-                        self.run::<$name>()
-                    }
-                }
-                impl<K: Kernel> Compiled for K {}
                 // SAFETY: only `Isa::run` names this type, and an `Isa` exists only for detected features.
-                unsafe { kernel.compiled() }
+                unsafe { $module::run(kernel) }
             }
         }
+
+        units!($module, $name, [$($features)?], 0 first, 1 second, 2 third, 3 fourth, 4 fifth, 5 sixth);
     };
 }
 
-// Inlined, eight scalars for each operation would make this fallback most of the time that a build takes.
+// The portable path takes the vectors that every processor of its kind has: the optimiser needs a quarter of an hour to
+// find them again among scalars.
+#[cfg(target_arch = "x86_64")]
 lanes! {
-    Portable([f64; 8]), indices: [0 1 2 3 4 5 6 7], registers: 4, inline: never,
+    Portable([__m128d; 4]) in portable, indices: [0 1 2 3], registers: 4, inline: always,
+    splat: _mm_set1_pd, add: _mm_add_pd, sub: _mm_sub_pd, mul: _mm_mul_pd, div: _mm_div_pd,
+    sqrt: _mm_sqrt_pd, max: _mm_max_pd, min: _mm_min_pd, fuse: Real::mul_add,
+    mul_add(a, b, c): _mm_add_pd(_mm_mul_pd(a, b), c),
+    above(a, b): _mm_movemask_pd(_mm_cmpgt_pd(a, b)) != 0,
+    at_most: _mm_movemask_pd(_mm_cmple_pd(a, b)) == 0x3,
+}
+
+#[cfg(target_arch = "aarch64")]
+pub(super) type Portable = Neon;
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+lanes! {
+    Portable([f64; 8]) in portable, indices: [0 1 2 3 4 5 6 7], registers: 4, inline: never,
     splat: std::convert::identity, add: f64::add, sub: f64::sub, mul: f64::mul, div: f64::div, sqrt: f64::sqrt,
     max: Real::max, min: Real::min, fuse: Real::mul_add,
     mul_add(a, b, c): a * b + c,
@@ -147,7 +189,7 @@ lanes! {
 
 #[cfg(target_arch = "x86_64")]
 lanes! {
-    Avx2([__m256d; 2]), indices: [0 1], registers: 8, inline: always,
+    Avx2([__m256d; 2]) in avx2, indices: [0 1], registers: 8, inline: always,
     splat: _mm256_set1_pd, add: _mm256_add_pd, sub: _mm256_sub_pd, mul: _mm256_mul_pd, div: _mm256_div_pd,
     sqrt: _mm256_sqrt_pd, max: _mm256_max_pd, min: _mm256_min_pd, fuse: f64::mul_add,
     mul_add(a, b, c): _mm256_fmadd_pd(a, b, c),
@@ -158,7 +200,7 @@ lanes! {
 
 #[cfg(target_arch = "x86_64")]
 lanes! {
-    Avx512([__m512d; 1]), indices: [0], registers: 32, inline: always,
+    Avx512([__m512d; 1]) in avx512, indices: [0], registers: 32, inline: always,
     splat: _mm512_set1_pd, add: _mm512_add_pd, sub: _mm512_sub_pd, mul: _mm512_mul_pd, div: _mm512_div_pd,
     sqrt: _mm512_sqrt_pd, max: _mm512_max_pd, min: _mm512_min_pd, fuse: f64::mul_add,
     mul_add(a, b, c): _mm512_fmadd_pd(a, b, c),
@@ -169,7 +211,7 @@ lanes! {
 
 #[cfg(target_arch = "aarch64")]
 lanes! {
-    Neon([float64x2_t; 4]), indices: [0 1 2 3], registers: 8, inline: always,
+    Neon([float64x2_t; 4]) in neon, indices: [0 1 2 3], registers: 8, inline: always,
     splat: vdupq_n_f64, add: vaddq_f64, sub: vsubq_f64, mul: vmulq_f64, div: vdivq_f64,
     sqrt: vsqrtq_f64, max: vmaxnmq_f64, min: vminnmq_f64, fuse: f64::mul_add,
     mul_add(a, b, c): vfmaq_f64(c, a, b),

@@ -33,6 +33,13 @@ pub trait Lanes: Real + Send + Sync {
     fn run<K: Kernel>(kernel: K) -> K::Output;
 }
 
+/// Whether kernels for these lanes are worth shortcuts of their own. Each costs much time and memory to compile, and more
+/// the narrower the registers are.
+#[inline(always)]
+pub(crate) const fn has_shortcuts<L: Lanes>() -> bool {
+    L::REGISTERS > 4
+}
+
 /// A quotient or a root, kept in a register of its own.
 ///
 /// The compiler would otherwise pack it into a vector whose spare lane divides by zero, and some hosts trap that.
@@ -55,6 +62,9 @@ pub(super) fn unpacked(mut value: f64) -> f64 {
 pub trait Kernel {
     /// The result.
     type Output;
+    /// Kernels with different numbers, up to five, are compiled apart.
+    #[doc(hidden)]
+    const UNIT: usize = 5;
     /// Does the work. It and all that it calls on `L` must be `#[inline(always)]` to inherit the instruction set.
     fn run<L: Lanes>(self) -> Self::Output;
 }

@@ -65,7 +65,7 @@ impl<W: Real, At: Fn(f64) -> Coefficients<W>> Heating<'_, W, At> {
                 duration: S::from(motion.duration * share),
             };
             (site, load) = (site.map(S::carried::<N>), load.map(S::carried::<N>));
-            S::outlined(
+            S::outlined::<FORM, N, _>(
                 #[inline(always)]
                 || {
                     (site, load) = (site.map(S::reloaded::<N>), load.map(S::reloaded::<N>));

@@ -77,9 +77,10 @@ pub trait Number<W>: Real {
         self
     }
 
-    /// Runs `work` as a function of its own, so that its callers share one copy.
+    /// Runs `work` as a function of its own, so that its callers share one copy. It is compiled with the others of its
+    /// form and its number of components.
     #[inline(always)]
-    fn outlined<T>(work: impl FnOnce() -> T) -> T {
+    fn outlined<const FORM: u8, const N: usize, T>(work: impl FnOnce() -> T) -> T {
         work()
     }
 }
@@ -92,10 +93,11 @@ pub enum Source {
     Corrected,
 }
 
-struct Outlined<F>(F);
+struct Outlined<F, const FORM: u8, const N: usize>(F);
 
-impl<T, F: FnOnce() -> T> Kernel for Outlined<F> {
+impl<T, F: FnOnce() -> T, const FORM: u8, const N: usize> Kernel for Outlined<F, FORM, N> {
     type Output = T;
+    const UNIT: usize = FORM as usize + if N == 5 { 0 } else { 3 };
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> T {
@@ -108,7 +110,7 @@ pub trait Plain: Real {
     /// A function of each lane.
     fn apply(self, function: fn(f64) -> f64) -> Self;
     /// As [`Number::outlined`].
-    fn outline<T>(work: impl FnOnce() -> T) -> T;
+    fn outline<const FORM: u8, const N: usize, T>(work: impl FnOnce() -> T) -> T;
 }
 
 impl Plain for f64 {
@@ -118,7 +120,7 @@ impl Plain for f64 {
     }
 
     #[inline(always)]
-    fn outline<T>(work: impl FnOnce() -> T) -> T {
+    fn outline<const FORM: u8, const N: usize, T>(work: impl FnOnce() -> T) -> T {
         work()
     }
 }
@@ -130,8 +132,8 @@ impl<L: Lanes> Plain for L {
     }
 
     #[inline(always)]
-    fn outline<T>(work: impl FnOnce() -> T) -> T {
-        L::run(Outlined(work))
+    fn outline<const FORM: u8, const N: usize, T>(work: impl FnOnce() -> T) -> T {
+        L::run(Outlined::<_, FORM, N>(work))
     }
 }
 
@@ -153,8 +155,8 @@ impl<W: Copy, S: Plain + From<W>> Number<W> for S {
     }
 
     #[inline(always)]
-    fn outlined<T>(work: impl FnOnce() -> T) -> T {
-        S::outline(work)
+    fn outlined<const FORM: u8, const N: usize, T>(work: impl FnOnce() -> T) -> T {
+        S::outline::<FORM, N, T>(work)
     }
 }
 

@@ -59,7 +59,7 @@ impl<const FORM: u8> InForm<'_, FORM> {
         let tolerance = TOLERANCE * self.0.blueprint.yield_stress;
         let (mut added, mut last) = (visit.first_thinning(&start, given, across), None::<(End<L, 3>, f64, f64)>);
         for _ in 0..MOST_ITERATIONS {
-            let mut end = L::outline(
+            let mut end = L::outline::<FORM, 3, _>(
                 #[inline(always)]
                 || visit.differentiate::<L, 3>(&start, step.mean, given.plus(added, across), step.volume + added),
             )?;

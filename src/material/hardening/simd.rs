@@ -7,7 +7,7 @@ use super::number::{Number, Plain};
 use super::point::Site;
 use super::stepping::{Extent, ON_SURFACE, Progress, Tried};
 use super::visit::{End, Visit};
-use crate::algebra::simd::Lanes;
+use crate::algebra::simd::{Lanes, has_shortcuts};
 use crate::algebra::{Chained, Deviator, Real, each, inlined};
 use crate::material::Material;
 use crate::material::update::{Flow, Response, Step, increment_slope, volume_slope};
@@ -16,6 +16,8 @@ use crate::material::update::{Flow, Response, Step, increment_slope, volume_slop
 pub(in crate::material) struct InForm<'a, const FORM: u8>(pub &'a HardeningNetwork);
 
 impl<const FORM: u8> Flow for InForm<'_, FORM> {
+    const UNIT: usize = FORM as usize;
+
     #[inline(always)]
     fn flow<L: Lanes>(&self, _: &Material, step: Step, state: &mut [f64]) -> Option<Response<L>> {
         self.0.visit::<FORM, _>(
@@ -77,7 +79,7 @@ impl<const FORM: u8> Visit<'_, FORM> {
                 && relative.dot(increment) * equations.k.three_g * equations.stiffness(point.accumulated).0
                     + shrinking
                     >= 0.0);
-        if flows_at_once && !self.changes_temperature() {
+        if const { has_shortcuts::<L>() } && flows_at_once && !self.changes_temperature() {
             // The common case. Its start does not depend on the increment, so most derivatives are known zeros.
             let (size, inverse) =
                 if FORM == form::VISCOUS { relative.norm_and_inverse() } else { (radius, radius.inverse()) };
@@ -92,7 +94,7 @@ impl<const FORM: u8> Visit<'_, FORM> {
                 return Some(self.end(&end.start.site, &motion()));
             }
         }
-        L::outline(
+        L::outline::<FORM, N, _>(
             #[inline(always)]
             || {
                 let end = self.advance(start.map(Chained::from), &motion())?.map(Chained::reloaded::<N>);

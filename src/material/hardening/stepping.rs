@@ -130,7 +130,7 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
     ) -> Option<Site<S, N>> {
         let mut progress = None;
         (site, load) = (site.map(S::carried::<N>), load.map(S::carried::<N>));
-        S::outlined(
+        S::outlined::<FORM, N, _>(
             #[inline(always)]
             || {
                 let (mut next, mut rest) = (site.map(S::reloaded::<N>), load.map(S::reloaded::<N>));
@@ -212,7 +212,7 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         (0..MOST_SUBSTEPS).any(
             #[inline(always)]
             |_| {
-                S::outlined(
+                S::outlined::<FORM, N, _>(
                     #[inline(always)]
                     || {
                         match self.substep(&progress.map(S::reloaded::<N>), &load.map(S::reloaded::<N>), Extent::Part) {

@@ -108,7 +108,7 @@ impl<L: Lanes> Number<f64> for Chained<L> {
     }
 
     #[inline(always)]
-    fn outlined<T>(work: impl FnOnce() -> T) -> T {
-        L::outline(work)
+    fn outlined<const FORM: u8, const N: usize, T>(work: impl FnOnce() -> T) -> T {
+        L::outline::<FORM, N, T>(work)
     }
 }

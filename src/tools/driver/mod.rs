@@ -16,7 +16,6 @@ use crate::host::api::{NEUMAT_OK, NeumatModel, neumat_advance};
 use crate::material::{Conditions, Material, Options, Refusal};
 use crate::model::{Model, Provenance};
 use crate::point::Constraint;
-use crate::tools::learning::solve::response;
 use anyhow::{Result, anyhow, ensure};
 
 /// A refused step is halved, at most this many times over.
@@ -176,7 +175,7 @@ impl Point<'_> {
 
     /// On a yield plateau no nearby strain gives a higher stress. The point flows on, as in a load-controlled machine.
     fn cross_plateau(&mut self, goal: Goal) -> Result<(), Refusal> {
-        let stride = 0.2 * response::yield_strain(&self.driver.model().material);
+        let stride = 0.2 * self.driver.model().material.yield_strain();
         for _ in 0..(LONGEST_PLATEAU / stride).min(2000.0) as usize {
             let relative = (self.now.stress - self.now.back_stress).deviator();
             let flow = Strain::isochoric(relative * (stride / relative.norm()));
@@ -216,7 +215,7 @@ impl Point<'_> {
         let (mut whole, mut halved, halves) = (self.clone(), self.clone(), self.halves(goal));
         whole.step(goal, MOST_CUTBACKS)?;
         halves.into_iter().try_for_each(|half| halved.step(half, MOST_CUTBACKS))?;
-        let size = (halved.now.strain - self.now.strain).deviator().norm() + 0.1 * response::yield_strain(material);
+        let size = (halved.now.strain - self.now.strain).deviator().norm() + 0.1 * material.yield_strain();
         if (halved.now.strain - whole.now.strain).deviator().norm() > CREEP_TOLERANCE * size {
             return halves.into_iter().try_for_each(|half| self.follow(half, halvings - 1));
         }

@@ -5,7 +5,7 @@ use crate::material::{Material, Options, Refusal};
 
 /// The equivalent strain at first yield, `σY0 / 3G`.
 pub fn yield_strain(material: &Material) -> f64 {
-    material.yield_stress() / material.elasticity().three_g()
+    material.yield_strain()
 }
 
 /// Takes the virgin material through total strains, each in `substeps(increment)` equal parts, and shows `visit` the
