@@ -51,11 +51,11 @@ impl Real for f64 {
     }
     #[inline(always)]
     fn sqrt(self) -> Self {
-        unpacked(f64::sqrt(self))
+        unpacked(f64::sqrt(unpacked(self)))
     }
     #[inline(always)]
     fn inverse(self) -> Self {
-        unpacked(1.0 / self)
+        unpacked(1.0 / unpacked(self))
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {

@@ -3,6 +3,8 @@
 use crate::common::*;
 use neumat::algebra::simd::Isa;
 use neumat::driver::{Driver, LoadCase, Path, stresses};
+use neumat::material::Elasticity;
+use neumat::material::hardening::{HardeningNetwork, INPUTS, Parameters, Settings};
 use neumat::point::Batch;
 use neumat::train::histories::{legs, smooth};
 use neumat::{Engine, Material, Options, Stiffness, Strain, Stress, StressState, teacher};
@@ -51,6 +53,43 @@ fn dp1000_is_within_one_percent_on_random_paths() {
     let worst = largest(&(0..60).map(one).collect::<Vec<_>>());
     println!("random paths: {:.3}%", 100.0 * worst);
     assert!(worst < 0.01);
+}
+
+#[test]
+fn short_steps_that_circle_the_yield_surface_stay_within_half_a_percent() {
+    let material = embedded("dp1000");
+    let unit = teacher::yield_strain(&material);
+    for index in 0..40 {
+        let rng = &mut random(78, "circling", index);
+        let (amplitude, step) = (unit * log_uniform(rng, 1.0, 3.0), unit * log_uniform(rng, 0.15, 0.6));
+        let strains = smooth(rng, 150, amplitude, step);
+        let [stresses, limit] = [teacher::one_step, teacher::converged].map(|run| run(&material, &strains).unwrap());
+        let error = teacher::largest_error(&stresses, &limit);
+        assert!(error < 0.005, "path {index}: {error}");
+    }
+}
+
+#[test]
+fn a_long_step_stays_within_half_a_percent_after_a_corner_of_any_angle() {
+    // A sheet steel with a fast back stress. At some angles its normal starts out along the step, and then swings away.
+    let parameters = Parameters {
+        moduli: [2.3e5, 3.4e4, 2.5e4, 1.3e3],
+        hidden_weight: Vec::new(),
+        hidden_bias: Vec::new(),
+        output_weight: Vec::new(),
+        output_bias: [1900.0, 300.0, 90.0, 8.0, 1.0, 1.0, 0.0, 0.0].map(f64::sqrt),
+    };
+    let settings = Settings { input_scale: [1.0; INPUTS], substep: 1e-3, short_step: 1e-6, softening_limit: 2e3 };
+    let material =
+        HardeningNetwork::material(Elasticity::new(1.8e5, NU).unwrap(), 350.0, parameters, settings).unwrap();
+    for degrees in (0..180).step_by(3) {
+        let (sine, cosine) = f64::from(degrees).to_radians().sin_cos();
+        let first = Strain([0.0, 0.0, 0.0, 0.01, 0.0, 0.0]);
+        let strains = [first, first + Strain([0.0, 0.0, 0.0, cosine, sine, 0.0]) * 0.016];
+        let [stresses, limit] = [teacher::one_step, teacher::converged].map(|run| run(&material, &strains).unwrap());
+        let error = teacher::largest_error(&stresses, &limit);
+        assert!(error < 0.005, "{degrees}°: {error}");
+    }
 }
 
 #[test]

@@ -40,9 +40,10 @@ pub(crate) const fn has_shortcuts<L: Lanes>() -> bool {
     L::REGISTERS > 4
 }
 
-/// A quotient or a root, kept in a register of its own.
+/// A quotient or a root, or its operand, kept in a register of its own.
 ///
-/// The compiler would otherwise pack it into a vector whose spare lane divides by zero, and some hosts trap that.
+/// The compiler would otherwise pack it into a vector whose spare lane divides by zero, or divide before it applies a
+/// bound to the divisor. Some hosts trap that.
 #[inline(always)]
 pub(super) fn unpacked(mut value: f64) -> f64 {
     #[cfg(target_arch = "x86_64")]

@@ -48,7 +48,7 @@ impl Settings {
         if matches!(k, input::MEMORY | input::ACCUMULATED) { 1.0 } else { 1.0 / self.input_scale[k] }
     }
 
-    /// A step up to this long is one substep, with one evaluation of the network.
+    /// A step along the normal up to this long is one substep, with one evaluation of the network.
     #[inline(always)]
     pub(super) fn shortest_split(&self) -> f64 {
         0.8 * Real::min(self.short_step, self.substep)

@@ -86,7 +86,7 @@ impl<const FORM: u8> Visit<'_, FORM> {
             let first =
                 equations.start(start.map(Chained::from), (relative * inverse).lift(), size.into(), radius.into());
             let first = Progress::new(first, Chained::from(1.0));
-            if FORM == form::PLAIN && increment.squared() <= equations.settings().shortest_split().powi(2) {
+            if FORM == form::PLAIN && equations.over_short(increment, relative * inverse) <= 1.0 {
                 if let Tried::Taken(end) = equations.substep(&first, &load, Extent::Short) {
                     return Some(self.end(&end.start.site, &motion()));
                 }

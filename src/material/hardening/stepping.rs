@@ -22,6 +22,10 @@ const MOST_TRIES: usize = 12;
 const TURNING: f64 = 0.22;
 const ACROSS: f64 = 14.0;
 const SETTLED: f64 = 0.05;
+/// `sin² φ` is taken as at least this many times the square of the back stress across the normal, over the stress.
+const ASKEW: f64 = 3.5;
+/// A single pass errs most on a step across the normal, so that part of its square counts this much more.
+const SIDEWAYS: f64 = 3.0;
 /// The error that frozen rates may cause in a first pass, over the point's stress.
 const DRIFT: f64 = 0.004;
 /// Beyond this `Δp`, the ends of a substep tell less of what lies between them.
@@ -239,7 +243,7 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         let Progress { ref start, left, tries, shorter } = *progress;
         let x = &start.site.point.invariants(start.normal);
         let length_squared = load.increment.squared();
-        let weight = self.weight_of_end(length_squared);
+        let weight = self.weight_of_end(load.increment, start.normal);
         let mut share = left;
         if extent != Extent::Short {
             let longest = if tries > 0 { shorter } else { self.longest_share(start, x, left, load, weight) }.merged();
@@ -265,7 +269,7 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         // A substep that was shortened gets some slack, or it would be shortened again for a trifle.
         let excess = self.error(step, &first, &end, &end_rates, weight).times(if tries == 0 { 1.0 } else { 0.25 });
         if excess.any_above(S::from(1.0)) && tries < MOST_TRIES {
-            let shorter = self.shortened(share, excess, length_squared);
+            let shorter = self.shortened(share, excess, length_squared, first.flow.dp);
             if share.any_above(shorter) {
                 return Tried::Shorten(shorter);
             }
@@ -279,12 +283,18 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
 
     /// How far a step's substeps heed their ends: not at all if it is short, and fully from twice that on.
     #[inline(always)]
-    fn weight_of_end<S: Number<W>>(&self, length_squared: S) -> S {
-        if Self::IS_VISCOUS {
+    fn weight_of_end<S: Number<W>, const N: usize>(&self, increment: Deviator<S, N>, normal: Deviator<S, N>) -> S {
+        if Self::IS_EXTENDED {
             return S::from(1.0);
         }
-        let ratio = length_squared.times(self.settings().shortest_split().powi(2).inverse());
-        (ratio - S::from(1.0)).times(1.0 / 3.0).at_least(0.0).min(S::from(1.0))
+        (self.over_short(increment, normal) - S::from(1.0)).times(1.0 / 3.0).at_least(0.0).min(S::from(1.0))
+    }
+
+    /// The square of a step's length over that of a short one. Only the plain law has short steps.
+    #[inline(always)]
+    pub(super) fn over_short<S: Real, const N: usize>(&self, increment: Deviator<S, N>, normal: Deviator<S, N>) -> S {
+        let across = increment.squared() - increment.dot(normal).square();
+        across.mul_add(S::from(SIDEWAYS), increment.squared()).times(self.settings().shortest_split().powi(-2))
     }
 
     /// The share that the turning of the normal allows, and for a viscous law the overstress too.
@@ -304,10 +314,17 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         // between them, and with the substep until the normal has settled.
         // Only a viscous point flows on while it unloads. Its normal may then swing round.
         let outward = if Self::IS_VISCOUS && N > 1 { outward.at_least(0.0) } else { outward };
-        let across = (length_squared - outward.square()).at_least(0.0);
+        let (stress, mut across) = (stress_scale(start, x), (length_squared - outward.square()).at_least(0.0));
+        let reach = stress * three_g.inverse().square();
+        if N > 1 {
+            // Back stresses that lie across the normal turn it too, as far as they are forgotten over that strain.
+            let askew = sum!(i < BACK_STRESSES => {
+                (x.squares[i] - x.along[i].square()) * (start.rates.gamma[i].square() * reach).min(one)
+            });
+            across = across.max(length_squared * (askew / stress).times(ASKEW).min(one));
+        }
         let turning = (across.mul_add(across.mul_add(S::from(ACROSS), length_squared), S::from(TINY))).sqrt();
-        let scale = stress_scale(start, x)
-            * three_g.inverse().square().times(if Self::IS_VISCOUS { 0.5 * TURNING } else { TURNING });
+        let scale = reach.times(if Self::IS_VISCOUS { 0.5 * TURNING } else { TURNING });
         let excess = length_squared.mul_add(S::from(-SETTLED), turning) * (share.square() / scale);
         if excess.any_above(one) {
             let floor =
@@ -349,12 +366,16 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
 
     /// The share that brings such an error within its tolerance.
     #[inline(always)]
-    fn shortened<S: Number<W>>(&self, share: S, excess: S, length_squared: S) -> S {
+    fn shortened<S: Number<W>>(&self, share: S, excess: S, length_squared: S, dp: S) -> S {
         let shorter = share / excess.at_least(1.0).sqrt().sqrt();
         if Self::IS_VISCOUS {
             return shorter;
         }
-        shorter.max((S::from(0.5 * self.settings().substep) / (length_squared + S::from(TINY)).sqrt()).min(share))
+        // A flow of more than twice the strain has outrun the softening limit, and the least length does not hold for it.
+        let length = (length_squared + S::from(TINY)).sqrt();
+        let bound = (length * share).times(2.0);
+        let least = (bound / dp.max(bound)).square().times(0.5 * self.settings().substep);
+        shorter.max((least / length).min(share))
     }
 
     /// The point at this temperature, which has come from that of `old`. What the change does to the stress and to the

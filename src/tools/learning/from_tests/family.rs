@@ -50,7 +50,7 @@ const EXPONENT: f64 = 8.0;
 const MODULUS_UNIT: f64 = 0.01;
 const BETA_UNIT: f64 = 0.03;
 /// `E` stays within these many units of the tests' elastic slopes, and is held this firmly to them.
-const MODULUS_ROOM: (f64, f64) = (-6.0, 2.0);
+const MODULUS_ROOM: (f64, f64) = (-6.0, 1.0);
 const MODULUS_WEIGHT: f64 = 0.3;
 /// A unit of `θ` in each `Q`.
 const Q_UNIT: f64 = 0.5;

@@ -15,7 +15,7 @@ use rand::rngs::StdRng;
 const PATHS: usize = 8;
 const LEGS: usize = 8;
 /// The committee's answers have no scatter. Its mean law is held firmly, since the network fades into that.
-const PENALTIES: Penalties = [0.0, 4e-3, 8e-4];
+const PENALTIES: Penalties = [0.0, 4e-3, 2.4e-3];
 /// A test weighs this much more than a made-up path.
 const TEST_WEIGHT: f64 = 2.0;
 

@@ -10,7 +10,7 @@ pub(super) type Penalties = [f64; 3];
 
 /// The penalties over the scatter, as a rule and for a free network.
 const FIRM: Penalties = [0.12, 0.2, 0.3];
-const LOOSE: Penalties = [0.07, 0.04, 0.04];
+const LOOSE: Penalties = [0.07, 0.08, 0.08];
 /// Coupons of one metal differ by about this share, which one or two tests cannot show.
 const USUAL_SCATTER: f64 = 0.02;
 /// The scatter is taken to lie between these. The kernel's own error is the least, and what exceeds the most is bias.
@@ -18,7 +18,10 @@ const SCATTERS: [f64; 2] = [3e-4, 0.03];
 
 /// The penalties that a scatter warrants.
 pub(super) fn penalties(family: &Family, scatter: f64) -> Penalties {
-    (if family.network.is_some_and(|network| network.is_free) { LOOSE } else { FIRM }).map(|penalty| penalty * scatter)
+    // A free network may follow clean tests ever more closely.
+    let noise = (scatter / USUAL_SCATTER).sqrt();
+    let loose = [LOOSE[0], noise * LOOSE[1], noise * LOOSE[2]];
+    (if family.network.is_some_and(|network| network.is_free) { loose } else { FIRM }).map(|penalty| penalty * scatter)
 }
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! The longest steps that a finished network bears.
 
 use super::Space;
-use super::histories::{legs, log_uniform, random};
+use super::histories::{legs, log_uniform, random, smooth};
 use super::response;
 use crate::material::Material;
 use crate::material::hardening::{Blueprint, form};
@@ -37,11 +37,18 @@ pub(crate) fn set_longest_steps(model: &mut Blueprint, strain: f64) -> Result<bo
         material(&trial)
     };
     let (fine, mut probes) = (with(shortest / 2.0, never)?, Vec::new());
-    for index in 0..12 {
-        let rng = &mut random(0, "substep", index);
-        let amplitude = log_uniform(rng, yield_strain, strain.clamp(2.0 * yield_strain, 30.0 * yield_strain));
-        let step = log_uniform(rng, 0.5, 5.0) * yield_strain;
-        let (strains, mut reference) = (legs(rng, 60, amplitude, step, yield_strain), Vec::new());
+    // Short steps err most where they circle the yield surface.
+    let circling = if model.form() == form::PLAIN { 12 } else { 0 };
+    for index in 0..12 + circling {
+        let (rng, mut reference) = (&mut random(0, "substep", index), Vec::new());
+        let strains = if index < 12 {
+            let amplitude = log_uniform(rng, yield_strain, strain.clamp(2.0 * yield_strain, 30.0 * yield_strain));
+            let step = log_uniform(rng, 0.5, 5.0) * yield_strain;
+            legs(rng, 60, amplitude, step, yield_strain)
+        } else {
+            let [amplitude, step] = [(1.2, 3.0), (0.15, 0.7)].map(|(a, b)| log_uniform(rng, a, b) * yield_strain);
+            smooth(rng, 120, amplitude, step)
+        };
         response::follow(
             &fine,
             &strains,
