@@ -14,7 +14,8 @@ trap 'rm -rf --one-file-system "$root"' EXIT
 chmod 755 "$root"
 mmdebstrap --quiet --variant=minbase --include=ca-certificates "$suite" "$root" "${NEUMAT_DEBIAN_MIRROR:-$(debian_mirror)}"
 
-# The new system trusts what this one trusts.
+# The new system trusts what this one trusts, and fetches as this one does.
+apt-config dump Acquire::Check-Valid-Until Acquire::Check-Date >"$root/etc/apt/apt.conf.d/99host"
 cp -r /usr/local/share/ca-certificates "$root/usr/local/share/"
 mkdir -p "$root"/{opt/rust,src/neumat,src/shared}
 git archive HEAD | tar -x -C "$root/src/neumat"
@@ -26,5 +27,6 @@ unshare --mount bash -ec '
     mount --bind -o ro "$2" "$1/opt/rust" && mount --rbind /dev "$1/dev" && mount -t proc proc "$1/proc" && mount --rbind /sys "$1/sys"
     chroot "$1" env -i HOME=/root PATH=/opt/rust/bin:/usr/sbin:/usr/bin PIP_CERT=/etc/ssl/certs/ca-certificates.crt bash -ec "
         update-ca-certificates && cd /src/neumat && grep PRETTY_NAME /etc/os-release
-        scripts/demo.sh && echo == the first command took \$SECONDS s
+        scripts/demo.sh
+        echo == the first command took \$SECONDS s
         scripts/test.sh"' - "$root" "$(rustc --print sysroot)"

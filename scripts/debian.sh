@@ -34,7 +34,7 @@ upstream_source() {
 # SPOOLES, compiled with this C compiler and archiver into FOLDER/spooles.a, beside its headers.
 build_spooles() {
     local folder=$1 compiler=$2 archiver=$3 root
-    upstream_source sid spooles "$folder/source"
+    upstream_source bookworm spooles "$folder/source"
     root=$(dirname "$(find "$folder/source" -name misc.h | head -n 1)")
     ln -sfn "$root" "$folder/include"
     mkdir -p "$folder/objects"

@@ -18,6 +18,8 @@ build() {
     [[ -d $folder/source ]] || upstream_source sid calculix-ccx "$folder/source"
     [[ -d $folder/lapack ]] || upstream_source sid lapack "$folder/lapack"
     source=$(dirname "$(find "$folder/source" -name umat_main.f | head -n 1)")
+    # This call stands outside any function, where only an old compiler lets it pass.
+    sed -i '/^_set_output_format(/d' "$source"/ccx_2.23*.c
     make -C "$source" -j"$(nproc)" CC="$mingw-gcc" FC="$mingw-gfortran" ccx_2.23.{a,o} FFLAGS='-w -fallow-argument-mismatch -cpp' \
         CFLAGS="-w -DARCH=Linux -DSPOOLES -DMATRIXSTORAGE -DNETWORKOUT -DCALCULIX_EXTERNAL_BEHAVIOURS_SUPPORT -I$folder/spooles/include" \
         >"$folder/build.log"
