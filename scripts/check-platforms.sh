@@ -61,12 +61,23 @@ check_linux() {
     CCX=$("$here/scripts/calculix.sh") LD_LIBRARY_PATH=$here "$here/bin/neumat" doctor
 }
 
+# Rust's standard library needs one function of Windows 10 that Wine 8 lacks.
+complete_wine() {
+    local library=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
+    wineboot --init
+    [[ -f $library ]] || x86_64-w64-mingw32-gcc -shared -x c - -o "$library" -ladvapi32 <<'C'
+unsigned char SystemFunction036(void *, unsigned long);
+__declspec(dllexport) int ProcessPrng(void *bytes, unsigned long long count) { return SystemFunction036(bytes, count); }
+C
+}
+
 check_windows() {
     "$scripts/apt-install.sh" wine wine64
     unpack x86_64-pc-windows-gnu
     export WINEPREFIX=$cache/wine WINEDEBUG=-all LC_ALL=C.UTF-8
     local solver job="$here/mon modèle" neumat=(wine "$here/bin/neumat.exe")
     solver=$(scripts/windows-calculix.sh)
+    complete_wine
     if x86_64-w64-mingw32-objdump -p "$here"/{bin/neumat.exe,lib/neumat.dll} | grep 'DLL Name: lib'; then return 1; fi
     mkdir -p "$job/à côté"
     cp tests/formats/2/*.safetensors "$job/à côté"
@@ -91,7 +102,9 @@ check_windows() {
     [[ -f abaqus/neumat.dll.lib ]]
     cp "$solver" "$root/examples/single_element.inp" .
     if "${neumat[@]}" doctor --model steel; then return 1; fi
-    wine cmd /c 'call' 'à côté\neumat-env.cmd' '&&' '..\bin\neumat.exe' doctor --model steel '&&' ccx.exe single_element | grep -E '^(ok|PROBLEM)|Job finished'
+    wine cmd /c 'call' 'à côté\neumat-env.cmd' '&&' '..\bin\neumat.exe' doctor --model steel --solver '.\ccx.exe' '&&' ccx.exe single_element >doctor.log
+    grep -E '^(ok|PROBLEM)|Job finished' doctor.log
+    [[ $(grep -c '^ok' doctor.log) == 6 ]]
     mv single_element.dat windows.dat
     sed 's/@DP1000/@TERMS/' single_element.inp >beside.inp
     wine cmd /c 'call' 'à côté\neumat-env.cmd' '&&' ccx.exe beside | grep 'Job finished'

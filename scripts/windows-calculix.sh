@@ -1,15 +1,16 @@
 #!/usr/bin/env bash
 # Cross-builds a CalculiX 2.23 for Windows that loads plugins, for scripts/check-platforms.sh. Prints its path last.
-# It is not optimised, and has no eigenvalue solver.
+# It is not optimised, and has no eigenvalue solver and no design optimisation.
 set -euo pipefail
 # shellcheck source=scripts/debian.sh
 . "$(dirname "$0")/debian.sh"
 
 folder=$cache/calculix-windows mingw=x86_64-w64-mingw32
 
+# Without ARPACK, three routines of design optimisation are called but not compiled.
 link() {
     "$mingw-gfortran" -static -Wl,--stack,16777216 -o "$folder/ccx.exe" "$source"/ccx_2.23.{o,a} "$folder/spooles/spooles.a" \
-        "$folder"/lapack/*.o -lpthread
+        "$folder"/lapack/*.o -lpthread -Wl,--defsym,{feasibledirection,randomfieldmain,filterbackwardmain}=abort
 }
 
 build() {
