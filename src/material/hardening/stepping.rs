@@ -373,7 +373,7 @@ impl<W: Real, const FORM: u8> Equations<'_, W, FORM> {
         }
         // A flow of more than twice the strain has outrun the softening limit, and the least length does not hold for it.
         let length = (length_squared + S::from(TINY)).sqrt();
-        let bound = (length * share).times(2.0);
+        let bound = (length * share).times(2.0) + S::from(TINY);
         let least = (bound / dp.max(bound)).square().times(0.5 * self.settings().substep);
         shorter.max((least / length).min(share))
     }
