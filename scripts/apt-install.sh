@@ -16,4 +16,6 @@ as_root=()
 ((EUID == 0)) || as_root=(sudo)
 echo "Installing ${missing[*]}" >&2
 "${as_root[@]}" apt-get -qq update >&2 || true # an unrelated repository may be unreachable
-"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y --no-install-recommends "${missing[@]}" >&2
+# A new machine is often still installing its own updates.
+"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600 \
+    install -y --no-install-recommends "${missing[@]}" >&2
