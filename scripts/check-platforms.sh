@@ -130,9 +130,11 @@ check_arm() {
     same_numbers "$work/exports.txt" "$here/exports.txt"
     qemu-aarch64 "$here/bin/neumat" drive --model dp1000 --path multiaxial --out "$here/drive.csv"
     same_numbers "$work/drive.csv" "$here/drive.csv"
-    # The tests that start no other program.
+    # Under qemu-user a test cannot start the command, so the one that does is made here.
+    printf '%s\n' e11,e22,e33,e12,e13,e23 0.{3,6,9},0,0,0,0,0 >"$here/far.csv"
+    [[ $(qemu-aarch64 "$here/bin/neumat" drive --model dp1000-b --path "$here/far.csv" 2>&1 >/dev/null | grep -c 'training range') == 1 ]]
     cargo test --locked --release --target $triple --test suite -- hardening:: umat:: energy:: increment:: \
-        every_format_version --skip dp1000_is_within --skip continuous
+        every_format_version --skip dp1000_is_within --skip continuous --skip it_warns_once
 }
 
 (($#)) || set -- linux windows arm
