@@ -135,3 +135,10 @@ fn a_file_past_the_size_limit_is_refused_unread() {
     std::fs::File::create(folder.path("huge.csv")).unwrap().set_len(neumat::table::LARGEST_FILE + 1).unwrap();
     folder.neumat("fit huge.csv --check").fails(1, &["huge.csv", "256 MiB"]);
 }
+
+#[test]
+fn a_single_column_is_said_to_be_one() {
+    let folder = Folder::new();
+    folder.write("path.csv", "e11\n0,001\n0,002\n");
+    assert!(folder.neumat("drive --model dp1000 --path path.csv").err.contains("in one column"));
+}

@@ -45,6 +45,7 @@ pub fn describe(test: &Test) -> String {
     let mut notes = test.coupon.notes.clone();
     notes.extend(test.temperature_fault.as_ref().map(|fault| format!("its temperatures are not used: {fault}")));
     notes.sort_by_key(|note| note.starts_with("warning"));
+    let plural = if *cycles == 1 { "" } else { "s" };
     let lines = [
         format!(
             "{}: {kind}, {}{}",
@@ -53,7 +54,7 @@ pub fn describe(test: &Test) -> String {
             if test.is_held_out { ", held out" } else { "" }
         ),
         format!("modulus {modulus}, 0.2% proof stress {proof}"),
-        format!("peak {peak_stress:.1} MPa, strain up to {:.3}%, {cycles} cycles", 100.0 * peak_strain),
+        format!("peak {peak_stress:.1} MPa, strain up to {:.3}%, {cycles} cycle{plural}", 100.0 * peak_strain),
     ];
     lines.iter().chain(&notes).map(|line| line.replace(char::is_control, " ")).collect::<Vec<_>>().join("\n  ")
 }

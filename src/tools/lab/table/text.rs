@@ -102,12 +102,13 @@ pub(super) fn read(bytes: &[u8], hints: &Hints) -> Result<Table> {
             }
         }
     }
-    let name = match separator {
-        None => "spaces",
-        Some(b'\t') => "tabs",
-        Some(b';') => "semicolons",
-        Some(b'|') => "bars",
-        Some(_) => "commas",
+    let layout = match separator {
+        None => "separated by spaces",
+        Some(separator) if !text.contains(char::from(separator)) => "in one column",
+        Some(b'\t') => "separated by tabs",
+        Some(b';') => "separated by semicolons",
+        Some(b'|') => "separated by bars",
+        Some(_) => "separated by commas",
     };
-    builder.finish(format!("{encoding} text, separated by {name}"))
+    builder.finish(format!("{encoding} text, {layout}"))
 }
