@@ -51,6 +51,7 @@ stage_python() {
     "$work/fenicsx/bin/pip" install -q --no-deps "$work"/wheel/*.whl
     NEUMAT_BUILD=$target/debug FENICSX_PYTHON=$work/fenicsx/bin/python "$work/clean/bin/pytest" -q python/tests
     "$work/clean/bin/python" tests/compat/script.py
+    "$work/clean/bin/python" tests/compat/release_0_2/script.py
 }
 
 # From the archive to a CalculiX result, with no Rust on the search path.

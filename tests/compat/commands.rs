@@ -19,7 +19,7 @@ fn keys(path: &str, value: &Value, found: &mut BTreeSet<String>) {
 }
 
 #[track_caller]
-fn assert_keys(name: &str, command: &mut Command) -> Value {
+pub fn assert_keys(name: &str, command: &mut Command) -> Value {
     let (report, mut found) = (command.arg("--json").output().unwrap(), BTreeSet::new());
     let report = serde_json::from_slice(&report.stdout).unwrap_or_else(|_| panic!("{name}: {report:?}"));
     keys("", &report, &mut found);
@@ -30,20 +30,24 @@ fn assert_keys(name: &str, command: &mut Command) -> Value {
     report
 }
 
-#[test]
-fn every_flag_is_still_offered() {
+pub fn assert_flags(release: &str, commands: &[&str]) {
     let folder = folder();
-    for command in ["train", "fit", "drive", "info", "deck", "install", "doctor"] {
+    for command in commands {
         let help = output(&mut neumat(folder.path(), &format!("{command} --help")));
         let flags: BTreeSet<_> = help
             .split(|c: char| !c.is_ascii_alphanumeric() && c != '-')
             .filter(|word| word.starts_with("--"))
             .collect();
         let listed: String = flags.iter().map(|flag| format!("{flag}\n")).collect();
-        for flag in released(&format!("{command}.flags"), &listed).lines() {
+        for flag in released(&format!("{release}{command}.flags"), &listed).lines() {
             assert!(flags.contains(flag), "{command} has lost {flag}");
         }
     }
+}
+
+#[test]
+fn every_flag_is_still_offered() {
+    assert_flags("", &["train", "fit", "drive", "info", "deck", "install", "doctor"]);
 }
 
 #[test]
@@ -82,7 +86,7 @@ fn drive() {
     )));
     let csv = std::fs::read_to_string(folder.path().join("o.csv")).unwrap();
     assert_eq!(csv.lines().next(), released("drive.csv", &csv).lines().next());
-    assert_as_released("drive.csv", &csv);
+    assert_as_released("drive.csv", Scale::Column, &csv);
     assert!(folder.path().join("o.svg").is_file());
 }
 
@@ -101,7 +105,11 @@ fn fit() {
     }
     let check = format!("fit one.csv --check --force f --area 20 --force-unit kn --engineering --sheet any {READING}");
     let test = &assert_keys("fit-check", &mut call(&check))["tests"][0];
-    assert_as_released("fit-check.txt", &format!("{}\n{}\n{}\n", test["reversals"], test["strain"], test["stress"]));
+    assert_as_released(
+        "fit-check.txt",
+        Scale::Row,
+        &format!("{}\n{}\n{}\n", test["reversals"], test["strain"], test["stress"]),
+    );
     assert_eq!(test["kind"], "uniaxial");
 
     let outputs = "--out m.safetensors --report r.html --baseline b.safetensors --baseline-deck b.inp";
@@ -110,7 +118,7 @@ fn fit() {
         "fit",
         &mut call(&format!("fit one.csv --holdout two.csv --stress b {READING} {outputs} {constants}")),
     );
-    assert_as_released("fit.txt", &format!("{}\n{}\n", report["youngs_modulus"], report["yield_stress"]));
+    assert_as_released("fit.txt", Scale::Row, &format!("{}\n{}\n", report["youngs_modulus"], report["yield_stress"]));
     assert!(outputs.split(' ').skip(1).step_by(2).all(|file| folder.path().join(file).is_file()));
     assert!(numbers(&output(&mut call("info m.safetensors --json")).replace('\n', " ")).contains(&0.29));
 }

@@ -2,7 +2,7 @@
 
 use crate::*;
 
-fn compile_and_run(compiler: &str, sources: &[&str]) -> String {
+pub fn compile_and_run(compiler: &str, sources: &[&str]) -> String {
     let folder = folder();
     std::fs::write(folder.path().join("vaba_param.inc"), "      implicit real*8 (a-h,o-z)\n").unwrap();
     let mut command = Command::new(compiler);
@@ -14,13 +14,13 @@ fn compile_and_run(compiler: &str, sources: &[&str]) -> String {
 
 #[test]
 fn a_c_host() {
-    assert_as_released("host.txt", &compile_and_run("cc", &["tests/compat/host.c"]));
+    assert_as_released("host.txt", Scale::Row, &compile_and_run("cc", &["tests/compat/host.c"]));
 }
 
 #[test]
 fn a_fortran_caller_of_each_shim() {
     let sources = ["fortran_shim/neumat.f90", "fortran_shim/umat.f", "fortran_shim/vumat.f", "tests/compat/shims.f90"];
-    assert_as_released("shims.txt", &compile_and_run("gfortran", &sources));
+    assert_as_released("shims.txt", Scale::Tensor, &compile_and_run("gfortran", &sources));
 }
 
 #[test]
@@ -37,14 +37,18 @@ fn a_calculix_deck_on_each_route() {
     };
     let routes =
         [("ABAQUS_NEUMAT_UMAT", "*STEP"), ("NEUMAT_NATIVE", "*STEP"), ("ABAQUSNL_NEUMAT_UMAT", "*STEP, NLGEOM")];
-    assert_as_released("job.txt", &routes.map(stresses).concat());
+    assert_as_released("job.txt", Scale::Row, &routes.map(stresses).concat());
+}
+
+pub fn assert_symbols(list: &str) {
+    let symbols =
+        output(Command::new("nm").args(["-D", "--defined-only", "-j"]).arg(neumat::install::find_library().unwrap()));
+    for name in released(list, &symbols).lines() {
+        assert!(symbols.lines().any(|symbol| symbol == name), "{name}");
+    }
 }
 
 #[test]
 fn every_exported_symbol() {
-    let symbols =
-        output(Command::new("nm").args(["-D", "--defined-only", "-j"]).arg(neumat::install::find_library().unwrap()));
-    for name in released("symbols.txt", &symbols).lines() {
-        assert!(symbols.lines().any(|symbol| symbol == name), "{name}");
-    }
+    assert_symbols("symbols.txt");
 }

@@ -3,7 +3,7 @@
 use crate::*;
 use neumat::{Model, Options, Stiffness, Strain, Stress};
 
-fn increment(step: usize) -> Strain {
+pub fn increment(step: usize) -> Strain {
     let size = [2e-4, 1.5e-3, 5e-4, 4e-3][step % 4];
     Strain(std::array::from_fn(|i| size * (0.35 * step as f64 + 1.1 * i as f64 * (1.0 + 0.02 * step as f64)).cos()))
 }
@@ -24,7 +24,7 @@ fn a_state_saved_in_the_middle_of_a_history_goes_on_as_it_did() {
     };
     assert_eq!(material.state_size(), 47);
     let mut point = vec![0.0; 6 + 47];
-    assert_as_released("first-half.txt", &follow(0..60, &mut point));
+    assert_as_released("first-half.txt", Scale::Row, &follow(0..60, &mut point));
     let saved = released("state.txt", &point.iter().map(|value| format!("{value:?} ")).collect::<String>());
-    assert_as_released("second-half.txt", &follow(60..120, &mut numbers(&saved)));
+    assert_as_released("second-half.txt", Scale::Row, &follow(60..120, &mut numbers(&saved)));
 }
