@@ -1,15 +1,20 @@
 //! Tensors, and the number types that the mechanics is written over.
 
-mod chained;
 mod deviator;
 mod dual;
+mod elementary;
+mod forward;
+mod number;
 mod real;
 pub mod simd;
 mod voigt;
 
-pub(crate) use chained::Chained;
 pub use deviator::Deviator;
 pub use dual::Dual;
+pub(crate) use forward::{Forward, Lifted, Slope};
+pub(crate) use number::{
+    Constant, Conversion, Corrected, Function, Implicit, Number, Over, Same, Smooth, Solver, convertible,
+};
 pub use real::Real;
-pub(crate) use real::{each, inlined, sum, unrolled};
+pub(crate) use real::{apart, each, sum};
 pub use voigt::{Rotation, Stiffness, Strain, Stress, TensorStrain};

@@ -41,6 +41,13 @@ pub trait Real:
     fn inverse(self) -> Self {
         Self::from(1.0) / self
     }
+
+    /// Runs `work` as a small function on this type's instruction set, which the compiler optimises before it inlines it.
+    #[doc(hidden)]
+    #[inline]
+    fn compiled_apart<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
 }
 
 impl Real for f64 {
@@ -71,36 +78,26 @@ impl Real for f64 {
     }
 }
 
-/// `array::from_fn` for up to 12 items, always unrolled and inlined.
+/// `each!(i < N => x[i] * y[i])` is the array of those `N` values, for `N` up to 8.
 ///
-/// A closure that is not inlined loses the caller's instruction set, and a loop that is not unrolled keeps
-/// [`Dual`](super::Dual) from dropping its zero derivatives at compile time.
-#[cfg(not(unoptimised))]
-#[inline(always)]
-pub(crate) fn unrolled<T: Copy, const N: usize>(mut item: impl FnMut(usize) -> T) -> [T; N] {
-    const { assert!(N >= 1 && N <= 12) };
-    let mut items = [item(0); N];
-    macro_rules! fill {
-        ($($index:literal)*) => { $(if const { $index < N } { items[const { $index % N }] = item($index); })* };
-    }
-    fill!(1 2 3 4 5 6 7 8 9 10 11);
-    items
-}
-
-/// Without the optimiser, all that inlining would overflow the stack.
-#[cfg(unoptimised)]
-pub(crate) fn unrolled<T, const N: usize>(item: impl FnMut(usize) -> T) -> [T; N] {
-    std::array::from_fn(item)
-}
-
-/// `each!(i < N => x[i] * y[i])` is the array of those `N` values.
+/// It writes each one out. A closure would lose the caller's instruction set, and a loop takes far longer to compile.
 macro_rules! each {
-    ($index:ident < $count:tt => $item:expr) => {
-        $crate::algebra::unrolled::<_, { $count }>(
-            #[inline(always)]
-            |$index| $item,
-        )
-    };
+    ($index:ident < 2 => $item:expr) => { $crate::algebra::each!(@list $index [0 1] $item) };
+    ($index:ident < 3 => $item:expr) => { $crate::algebra::each!(@list $index [0 1 2] $item) };
+    ($index:ident < 4 => $item:expr) => { $crate::algebra::each!(@list $index [0 1 2 3] $item) };
+    ($index:ident < 5 => $item:expr) => { $crate::algebra::each!(@list $index [0 1 2 3 4] $item) };
+    ($index:ident < 6 => $item:expr) => { $crate::algebra::each!(@list $index [0 1 2 3 4 5] $item) };
+    ($index:ident < $count:tt => $item:expr) => { $crate::algebra::each!(@some $index $count [0 1 2 3 4 5 6 7] $item) };
+    (@list $index:ident [$($value:literal)*] $item:expr) => { [$({ let $index: usize = $value; $item }),*] };
+    (@some $index:ident $count:tt [$($value:literal)*] $item:expr) => {{
+        let mut items = [const { std::mem::MaybeUninit::uninit() }; $count];
+        $(if const { $value < $count } {
+            let $index: usize = const { $value % $count };
+            items[$index] = std::mem::MaybeUninit::new($item);
+        })*
+        // SAFETY: each of the up to eight items has been written.
+        unsafe { $crate::algebra::simd::assume_written(items) }
+    }};
 }
 pub(crate) use each;
 
@@ -115,8 +112,16 @@ macro_rules! sum {
 }
 pub(crate) use sum;
 
-/// Gives a closure back. Only as an argument may one be marked `#[inline(always)]`.
-#[inline(always)]
-pub(crate) fn inlined<F>(closure: F) -> F {
-    closure
+/// `apart!(T, x)` is `x`, through [`Real::compiled_apart`].
+///
+/// An operation on many registers goes through it. A kernel into which all of them are inlined unoptimised takes minutes
+/// to compile.
+macro_rules! apart {
+    ($type:ty, $work:expr) => {
+        <$type>::compiled_apart(
+            #[inline(always)]
+            || $work,
+        )
+    };
 }
+pub(crate) use apart;

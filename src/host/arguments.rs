@@ -17,7 +17,7 @@ pub(super) unsafe fn slice_or_empty<'a, T>(values: *const T, count: i32) -> &'a 
 #[inline(always)]
 pub(super) fn is_turning(rotation: &[f64; 9]) -> bool {
     const IDENTITY: [f64; 9] = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
-    let differs = rotation.iter().zip(IDENTITY).fold(false, |differs, (&entry, same)| differs | (entry != same));
+    let differs = (0..9).fold(false, |differs, k| differs | (rotation[k] != IDENTITY[k]));
     differs && *rotation != [0.0; 9]
 }
 

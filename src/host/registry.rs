@@ -50,9 +50,12 @@ impl Entry {
     unsafe fn matches(&self, name: *const u8) -> bool {
         match <&[u8; NAME_LENGTH]>::try_from(&*self.key) {
             // SAFETY: the caller's promise. Comparing in words keeps the comparison inline.
-            Ok(key) => (key.as_chunks().0.iter().zip(unsafe { &*name.cast::<[[u8; 8]; 10]>() }))
-                .fold(0, |difference, (&a, &b)| difference | (u64::from_ne_bytes(a) ^ u64::from_ne_bytes(b)))
-                .eq(&0),
+            Ok(key) => unsafe {
+                let (key, name) = (key.as_chunks::<16>().0, &*name.cast::<[[u8; 16]; 5]>());
+                (0..5)
+                    .fold(0, |difference, k| difference | (u128::from_ne_bytes(key[k]) ^ u128::from_ne_bytes(name[k])))
+                    == 0
+            },
             // SAFETY: the caller's promise, and the key is shorter.
             Err(_) => self.key.iter().enumerate().all(|(index, &byte)| unsafe { *name.add(index) } == byte),
         }

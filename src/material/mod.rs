@@ -69,7 +69,7 @@ impl Material {
             stiffness: elasticity.stiffness(),
             state_size: layout.last().map_or(0, |last| last.offset + last.kind.width()),
             layout,
-            depends_on_time: network.is_some_and(|network| network.form == hardening::form::VISCOUS),
+            depends_on_time: network.is_some_and(|network| network.definition().terms.viscosity.is_some()),
             temperatures: network.and_then(|network| network.temperature_range()),
             range: None,
             warnings: Default::default(),

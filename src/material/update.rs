@@ -1,8 +1,7 @@
 //! One strain increment at one point, in three dimensions: the checks, the elastic trial, and the hand-over to a law.
 
-use super::hardening::{InForm, form};
 use super::{Conditions, Law, Material, state};
-use crate::algebra::simd::{Kernel, Lanes, WIDTH, has_shortcuts};
+use crate::algebra::simd::{Kernel, Lanes, WIDTH};
 use crate::algebra::{Deviator, Real, Stiffness, Strain, Stress, each};
 
 /// A strain increment with a larger norm is absurd.
@@ -62,7 +61,7 @@ pub enum Refusal {
 
 /// The problem that a law solves, in MPa.
 #[derive(Clone, Copy)]
-pub(super) struct Step<'a> {
+pub(super) struct Step {
     /// `s` at the start.
     pub stress: Deviator,
     /// `Δe`.
@@ -71,7 +70,6 @@ pub(super) struct Step<'a> {
     pub mean: f64,
     /// `tr Δε`.
     pub volume: f64,
-    pub conditions: &'a Conditions,
     /// The value of 1 MPa in the unit of the total back stress in the state.
     pub unit: f64,
 }
@@ -82,17 +80,12 @@ pub(super) struct Response<L> {
     pub stress: Deviator,
     /// `∂s/∂εj`, with `j` in the lanes.
     pub slope: Deviator<L>,
-    /// The mean stress at the end and its derivatives, unless the bulk modulus is the material's own.
-    pub mean: Option<(f64, L)>,
     /// The energy per volume that the step dissipated.
     pub dissipation: f64,
 }
 
 /// A law, on one engine.
 pub(super) trait Flow {
-    /// As [`Kernel::UNIT`].
-    const UNIT: usize = 5;
-
     /// Solves the step. On `None` the state is untouched.
     fn flow<L: Lanes>(&self, material: &Material, step: Step, state: &mut [f64]) -> Option<Response<L>>;
 }
@@ -107,12 +100,6 @@ fn unit_strains<L: Lanes>() -> Strain<L> {
 #[inline(always)]
 pub(super) fn increment_slope<L: Lanes>() -> Deviator<L> {
     unit_strains::<L>().deviator()
-}
-
-/// `∂tr ε/∂εj`, with `j` in the lanes.
-#[inline(always)]
-pub(super) fn volume_slope<L: Lanes>() -> L {
-    unit_strains::<L>().trace()
 }
 
 /// Whether the values are finite, with a norm of at most `bound`.
@@ -161,35 +148,58 @@ impl Material {
         tangent: &mut Stiffness,
     ) -> Result<f64, Refusal> {
         let state = &mut state[..self.state_size];
-        self.isa.run(&mut Update { material: self, options, conditions, increment, stress, state, tangent })
+        self.isa.run(&mut Update {
+            material: self,
+            options,
+            conditions,
+            increment,
+            stress,
+            state,
+            tangent,
+            direct: 3,
+            added_volume: 0.0,
+        })
     }
 
-    /// [`Self::advance`] with `σ33 = 0` and no shear across the plane, if the law has a fast way and it succeeds.
+    /// [`Self::advance`] with one or two direct stresses, if the law holds that constraint itself and succeeds.
     ///
-    /// The thickness strain comes back in `increment`, and the tangent is not condensed.
+    /// The free strains come back in `increment`. The tangent comes back condensed, unless the step is elastic.
     #[inline(always)]
-    pub(crate) fn advance_in_plane(
+    #[allow(clippy::too_many_arguments)]
+    pub(crate) fn advance_reduced(
         &self,
+        direct: usize,
         options: Options,
+        conditions: &Conditions,
         increment: &mut Strain,
         stress: &mut Stress,
         state: &mut [f64],
         tangent: &mut Stiffness,
     ) -> Option<f64> {
-        let Law::Hardening(network) = &self.law else { return None };
-        let (state, conditions) = (&mut state[..self.state_size], &Conditions::UNKNOWN);
-        if self.needs_conditions() || options.engine != Engine::Simd || state[state::BACK_STRESS + 4..][..2] != [0.0; 2]
+        let (state, nu, [xx, yy, ..]) = (&mut state[..self.state_size], self.elasticity.poissons_ratio, increment.0);
+        // Only a state from another stress state has two lateral back stresses that differ.
+        let lateral = state[state::BACK_STRESS + 1] - state[state::BACK_STRESS + 2];
+        if !matches!(self.law, Law::Hardening(_))
+            || (direct == 1 && lateral.abs() > 1e-9 * self.yield_stress * options.unit)
         {
             return None;
         }
-        let nu = self.elasticity.poissons_ratio;
-        increment.0[2] = (increment.0[0] + increment.0[1]) * nu * (nu - 1.0).inverse();
-        let update = &mut Update { material: self, options, conditions, increment, stress, state, tangent };
-        let (dissipation, added) = match network.form {
-            form::PLAIN => self.isa.run(InPlane(InForm::<{ form::PLAIN }>(network), update)),
-            _ => self.isa.run(InPlane(InForm::<{ form::EXTENDED }>(network), update)),
-        }?;
-        increment.0[2] += added;
+        let elastic = if direct == 1 { -nu * xx } else { (xx + yy) * nu * (nu - 1.0).inverse() };
+        (direct..3).for_each(|free| increment.0[free] = elastic);
+        let mut update = Update {
+            material: self,
+            options,
+            conditions,
+            increment,
+            stress,
+            state,
+            tangent,
+            direct,
+            added_volume: 0.0,
+        };
+        let dissipation = self.isa.run(&mut update).ok()?;
+        let added = update.added_volume * if direct == 1 { 0.5 } else { 1.0 };
+        (direct..3).for_each(|free| increment.0[free] += added);
         Some(dissipation)
     }
 
@@ -242,17 +252,22 @@ impl Material {
     }
 }
 
-struct Update<'a> {
-    material: &'a Material,
-    options: Options,
-    conditions: &'a Conditions,
-    increment: &'a Strain,
-    stress: &'a mut Stress,
-    state: &'a mut [f64],
-    tangent: &'a mut Stiffness,
+/// One step at one point, in the host's unit.
+pub(super) struct Update<'a> {
+    pub material: &'a Material,
+    pub options: Options,
+    pub conditions: &'a Conditions,
+    pub increment: &'a Strain,
+    pub stress: &'a mut Stress,
+    pub state: &'a mut [f64],
+    pub tangent: &'a mut Stiffness,
+    /// The number of direct stresses that are not held at zero.
+    pub direct: usize,
+    /// The change of volume by which the free strains exceed those in `increment`.
+    pub added_volume: f64,
 }
 
-impl<'a> Update<'a> {
+impl Update<'_> {
     #[inline(always)]
     fn check<L: Lanes>(&self) -> Result<(), Refusal> {
         if !is_bounded::<L>(&self.increment.0, LARGEST_INCREMENT) {
@@ -283,18 +298,17 @@ impl<'a> Update<'a> {
     }
 
     #[inline(always)]
-    fn step(&self) -> Step<'a> {
+    fn step(&self) -> Step {
         let (unit, stress) = (self.options.unit, *self.stress * (1.0 / self.options.unit));
         let (increment, volume) = (self.increment.deviator(), self.increment.trace());
-        Step { stress: stress.deviator(), increment, mean: stress.mean(), volume, conditions: self.conditions, unit }
+        Step { stress: stress.deviator(), increment, mean: stress.mean(), volume, unit }
     }
 
     /// Hands a law's answer to the host, and returns the dissipation.
     #[inline(always)]
     fn answer<L: Lanes>(&mut self, step: &Step, response: Response<L>) -> f64 {
         let (unit, bulk) = (step.unit, self.material.elasticity.bulk_modulus);
-        let (mean, mean_slope) =
-            response.mean.unwrap_or((step.mean + bulk * step.volume, volume_slope::<L>().times(bulk)));
+        let (mean, mean_slope) = (step.mean + bulk * step.volume, unit_strains::<L>().trace().times(bulk));
         *self.stress = Stress::compose(response.stress * unit, mean * unit);
         let rows = Stress::compose(response.slope * L::from(unit), mean_slope.times(unit));
         let rows = each!(i < 6 => rows.0[i].to_array());
@@ -315,13 +329,9 @@ impl Kernel for &mut Update<'_> {
         }
         match (&self.material.law, self.options.engine) {
             (Law::Reference(law), _) => L::run((law, self)),
-            (Law::Hardening(network), Engine::Simd) => match network.form {
-                form::PLAIN => L::run((&InForm::<{ form::PLAIN }>(network), self)),
-                form::EXTENDED => L::run((&InForm::<{ form::EXTENDED }>(network), self)),
-                _ => L::run((&InForm::<{ form::VISCOUS }>(network), self)),
-            },
+            (Law::Hardening(network), Engine::Simd) => network.flow(self).ok_or(Refusal::NoConvergence),
+            (Law::Hardening(network), Engine::Candle) => network.flow_on_candle(self).ok_or(Refusal::NoConvergence),
             (Law::Increment(network), Engine::Simd) => L::run((&**network, self)),
-            (Law::Hardening(network), Engine::Candle) => L::run((&OnCandle(&**network), self)),
             (Law::Increment(network), Engine::Candle) => L::run((&OnCandle(&**network), self)),
         }
     }
@@ -333,7 +343,6 @@ pub(super) struct OnCandle<'a, Network>(pub &'a Network);
 /// The plastic step is a kernel of its own, so that the elastic one stays small.
 impl<F: Flow> Kernel for (&F, &mut Update<'_>) {
     type Output = Result<f64, Refusal>;
-    const UNIT: usize = F::UNIT;
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
@@ -344,42 +353,17 @@ impl<F: Flow> Kernel for (&F, &mut Update<'_>) {
     }
 }
 
-struct InPlane<'a, 'b, const FORM: u8>(InForm<'a, FORM>, &'a mut Update<'b>);
-
-impl<const FORM: u8> Kernel for InPlane<'_, '_, FORM> {
-    /// The dissipation, and the thickness strain that flow adds.
-    type Output = Option<(f64, f64)>;
-
-    #[inline(always)]
-    fn run<L: Lanes>(self) -> Self::Output {
-        if const { !has_shortcuts::<L>() } {
-            return None;
-        }
-        let Self(law, update) = self;
-        update.check::<L>().ok()?;
-        if update.try_elastic() {
-            return Some((0.0, 0.0));
-        }
-        let step = update.step();
-        let (response, added) = law.flow_in_plane::<L>(step, update.state)?;
-        Some((update.answer(&step, response), added))
-    }
-}
-
 impl<L: Lanes> Response<L> {
     /// Whether it can be handed to a host.
     #[inline(always)]
     pub fn is_finite(&self) -> bool {
-        let (mean, mean_slope) = self.mean.unwrap_or((0.0, L::from(0.0)));
-        let values = self.stress.squared() + self.dissipation.square() + mean.square();
-        let total = mean_slope.mul_add(mean_slope, self.slope.squared()) + L::from(values);
-        total.all_at_most(f64::MAX)
+        (self.slope.squared() + L::from(self.stress.squared() + self.dissipation.square())).all_at_most(f64::MAX)
     }
 
     /// From `∂si/∂ek`, as autograd gives it.
     #[inline(always)]
     pub fn from_jacobian(stress: Deviator, jacobian: &[[f64; 5]; 5], dissipation: f64) -> Self {
         let slope = Deviator(each!(i < 5 => Deviator(jacobian[i]).lift().dot(increment_slope::<L>())));
-        Self { stress, slope, mean: None, dissipation }
+        Self { stress, slope, dissipation }
     }
 }

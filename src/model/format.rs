@@ -2,7 +2,7 @@
 
 use super::archive::Archive;
 use super::{Model, ModelError, Provenance};
-use crate::material::hardening::{self, Blueprint, HardeningNetwork, INPUTS, OUTPUTS, Parameters};
+use crate::material::hardening::{self, HardeningNetwork, INPUTS, ModelDefinition, OUTPUTS, Parameters};
 use crate::material::increment::{self, Architecture, IncrementNetwork, Layer};
 use crate::material::reference::Definition;
 use crate::material::{Elasticity, Law, Material};
@@ -24,7 +24,7 @@ impl Model {
 
     /// The oldest version that can hold the model, which is the one that it is written in.
     pub(crate) fn format_version(&self) -> u64 {
-        1 + u64::from(matches!(self.material.law(), Law::Hardening(network) if network.blueprint().terms.any()))
+        if let Law::Hardening(network) = self.material.law() { network.definition().format_version() } else { 1 }
     }
 
     /// The model file.
@@ -68,8 +68,8 @@ fn write_hardening(network: &HardeningNetwork, archive: &mut Archive) {
     let parameters = network.parameters();
     let neurons = parameters.hidden_bias.len();
     archive.set("scaling", network.settings());
-    if network.blueprint().terms.any() {
-        archive.set("terms", &network.blueprint().terms);
+    if network.definition().is_extended() {
+        archive.set("terms", &network.definition().terms_json());
     }
     archive.set_array("moduli", &[hardening::BACK_STRESSES], &parameters.moduli);
     archive.set_array("hidden.weight", &[neurons, INPUTS], parameters.hidden_weight.as_flattened());
@@ -86,8 +86,11 @@ fn read_hardening(archive: &Archive, elasticity: Elasticity, yield_stress: f64) 
         output_weight: archive.array("output.weight", &[None, Some(OUTPUTS)])?.as_chunks().0.into(),
         output_bias: archive.array("output.bias", &[Some(OUTPUTS)])?.as_chunks().0[0],
     };
-    let terms = if archive.get::<u64>("format_version")? > 1 { archive.get("terms")? } else { Default::default() };
-    Blueprint { elasticity, yield_stress, parameters, settings: archive.get("scaling")?, terms }.material()
+    let mut model = ModelDefinition::plain(elasticity, yield_stress, parameters, archive.get("scaling")?);
+    if archive.get::<u64>("format_version")? > 1 {
+        model = model.with_terms(archive.get("terms")?).map_err(|error| format!("its \"terms\" is wrong ({error})"))?;
+    }
+    model.material()
 }
 
 fn increment_scaling() -> serde_json::Value {

@@ -1,9 +1,9 @@
 //! Many points in one call. Without tangents, a hardening network takes eight at a time, one in each SIMD lane.
 
 use super::StressState;
-use crate::algebra::simd::{Kernel, Lanes, WIDTH};
+use crate::algebra::simd::WIDTH;
 use crate::algebra::{Stiffness, Strain, Stress, each};
-use crate::material::hardening::{HardeningNetwork, Tile};
+use crate::material::hardening::{HardeningNetwork, PointBlock};
 use crate::material::{Conditions, Engine, Law, Material, Options, Refusal, state};
 
 /// Points in some host's arrays. Tensors have all six components here, the missing ones as zeros.
@@ -45,7 +45,7 @@ impl StressState {
             && options.engine == Engine::Simd
             && !points.wants_tangent()
         {
-            done = material.isa().run(Tiles { stress_state: self, material, network, options, points });
+            done = self.update_blocks(material, network, options, points);
         }
         self.update_each(material, options, points, done..points.count(), conditions);
     }
@@ -81,39 +81,31 @@ impl StressState {
             }
         }
     }
-}
 
-struct Tiles<'a, P> {
-    stress_state: StressState,
-    material: &'a Material,
-    network: &'a HardeningNetwork,
-    options: Options,
-    points: &'a mut P,
-}
-
-impl<P: Points> Kernel for Tiles<'_, P> {
-    /// The number of points done.
-    type Output = usize;
-
-    #[inline(always)]
-    fn run<L: Lanes>(self) -> usize {
-        let Self { stress_state, material, network, options, points } = self;
-        let (mut tile, whole) = (Tile::new(), points.count() / WIDTH * WIDTH);
+    /// Updates the points that fill whole blocks, and returns their number.
+    fn update_blocks(
+        self,
+        material: &Material,
+        network: &HardeningNetwork,
+        options: Options,
+        points: &mut impl Points,
+    ) -> usize {
+        let (mut block, whole) = (PointBlock::new(), points.count() / WIDTH * WIDTH);
         for first in (0..whole).step_by(WIDTH) {
             for lane in 0..WIDTH {
                 let (increment, stress) = points.read(first + lane);
-                each!(i < 6 => (tile.increment[i][lane], tile.stress[i][lane]) = (increment.0[i], stress.0[i]));
+                each!(i < 6 => (block.increment[i][lane], block.stress[i][lane]) = (increment.0[i], stress.0[i]));
             }
-            points.read_state(first, &mut tile.state[..material.state_size()]);
-            if !tile.update::<L>(material, network, options.unit) {
-                stress_state.update_each(material, options, points, first..first + WIDTH, &|_| Conditions::UNKNOWN);
+            points.read_state(first, &mut block.state[..material.state_size()]);
+            if !block.update(material, network, options.unit) {
+                self.update_each(material, options, points, first..first + WIDTH, &|_| Conditions::UNKNOWN);
                 continue;
             }
-            points.write_state(first, &tile.state[..material.state_size()]);
+            points.write_state(first, &block.state[..material.state_size()]);
             for lane in 0..WIDTH {
                 let (increment, stress) =
-                    (each!(i < 6 => tile.increment[i][lane]), each!(i < 6 => tile.stress[i][lane]));
-                points.write(first + lane, Strain(increment), Stress(stress), None, tile.dissipation[lane]);
+                    (each!(i < 6 => block.increment[i][lane]), each!(i < 6 => block.stress[i][lane]));
+                points.write(first + lane, Strain(increment), Stress(stress), None, block.dissipation[lane]);
             }
         }
         whole

@@ -126,9 +126,6 @@ impl StressState {
     }
 }
 
-/// What plane stress leaves free.
-const THICKNESS: Constraint = Constraint { free: [false, false, true, false, false, false], target: Stress([0.0; 6]) };
-
 struct Call<'a> {
     material: &'a Material,
     options: Options,
@@ -149,10 +146,16 @@ impl Call<'_> {
             (3 + shape.shear..6).for_each(|i| stress.0[i] = -modulus * state[state::PLASTIC_STRAIN + i]);
             return material.advance(options, conditions, increment, stress, state, tangent);
         }
-        if shape == StressState::PLANE_STRESS
-            && let Some(dissipation) = material.advance_in_plane(options, increment, stress, state, tangent)
+        if let Some(dissipation) =
+            material.advance_reduced(shape.direct, options, conditions, increment, stress, state, tangent)
         {
-            THICKNESS.correction(*stress, tangent);
+            // An elastic tangent is still stiff across the thickness.
+            let lateral: f64 = tangent.0[2][shape.direct..3].iter().sum();
+            let is_condensed = lateral.abs() < 1e-9 * material.elasticity().bulk_modulus * options.unit;
+            if !is_condensed {
+                let free = each!(i < 6 => (shape.direct..3).contains(&i));
+                Constraint { free, target: Stress::default() }.correction(*stress, tangent);
+            }
             return Ok(dissipation);
         }
         Self { material, options, conditions, increment, stress, state, tangent }.constrained(shape)

@@ -1,5 +1,6 @@
 ! Calls UMAT and VUMAT as the Abaqus manual describes, in every stress state, and compares each with the
-! three-dimensional UMAT under the matching constraint. It prints the largest difference of each, over the yield stress.
+! three-dimensional UMAT under the matching constraint. It prints the largest difference of each, over the yield stress,
+! and last those of VUMAT's stress and dissipation from UMAT's in the same stress state.
 program abaqus
   use, intrinsic :: ieee_arithmetic
   implicit none
@@ -91,7 +92,7 @@ contains
     character(len=*), intent(in) :: name
     integer, intent(in) :: ndi, kept(:), free(:), columns(:)
     double precision :: s6(6, nblock), v6(nstatv, nblock), d6(6, 6), de(6, nblock), spd6(nblock), work(nblock), start(6)
-    double precision :: s(size(kept)), v(nstatv), d(size(kept), size(kept)), part(size(kept)), spd, worst(5)
+    double precision :: s(size(kept)), v(nstatv), d(size(kept), size(kept)), part(size(kept)), spd, worst(7)
     real(wp) :: strain(nblock, size(columns)), stress(nblock, size(columns)), state(nblock, nstatv), energies(nblock, 2)
     real(wp) :: props(5)
     integer :: step, point, i, ndir
@@ -122,10 +123,12 @@ contains
       call explicit(ndir, props, real(step, wp), strain, stress, state, energies)
       worst = max(worst, [maxval(abs(s - s6(kept, nblock))), maxval(abs(d - d6(kept, kept)))/100, &
                           maxval(abs(transpose(stress) - s6(columns, :))), abs(spd - spd6(nblock)), &
-                          maxval(abs(2*energies - reshape([work, spd6], [nblock, 2])))]/scale)
+                          maxval(abs(2*energies - reshape([work, spd6], [nblock, 2]))), &
+                          maxval(abs(stress(nblock, [(findloc(columns, kept(i), 1), i=1, size(kept))]) - s)), &
+                          abs(2*energies(nblock, 2) - spd)]/scale)
       if (name == 'shell') worst(3) = max(worst(3), maxval(abs(strain(:, 3) - de(3, :))))
     end do
     if (v(1) < 0.01) error stop 'the path did not yield'
-    print '(a, 5es12.3e3)', name, worst
+    print '(a, 7es12.3e3)', name, worst
   end subroutine
 end program

@@ -15,8 +15,8 @@ fn stored_energy(material: &Material, state: &[f64]) -> f64 {
 }
 
 #[test]
-fn the_dissipation_is_the_plastic_work_less_the_stored_energy() {
-    let mut braked = 0;
+fn the_dissipation_is_never_negative_and_is_the_plastic_work_less_the_stored_energy() {
+    let mut limited = 0;
     for index in 0..90 {
         let rng = &mut random(20, "dissipation", index);
         let material = match index % 3 {
@@ -31,9 +31,16 @@ fn the_dissipation_is_the_plastic_work_less_the_stored_energy() {
             for _ in 0..400 {
                 let next = point.after_in(&material, Engine::Simd, conditions, increment);
                 let flow = |k: usize| next.state[state::PLASTIC_STRAIN + k] - point.state[state::PLASTIC_STRAIN + k];
-                work += (0..6).map(|k| 0.5 * (point.stress.0[k] + next.stress.0[k]) * flow(k)).sum::<f64>();
+                let step_work = (0..6).map(|k| 0.5 * (point.stress.0[k] + next.stress.0[k]) * flow(k)).sum::<f64>();
+                // The second law, from stresses and states alone, to the error of the integration.
+                let stored = stored_energy(&material, &next.state) - stored_energy(&material, &point.state);
+                assert!(
+                    step_work - stored >= -0.005 * step_work.abs() - 1e-12,
+                    "network {index}: {step_work}, {stored}"
+                );
+                work += step_work;
                 dissipated += next.dissipation;
-                braked += usize::from(
+                limited += usize::from(
                     next.dissipation > 0.0 && network.hardening_modulus(next.stress.deviator(), &next.state) < -899.0,
                 );
                 point = next;
@@ -46,7 +53,7 @@ fn the_dissipation_is_the_plastic_work_less_the_stored_energy() {
             );
         }
     }
-    assert!(braked > 1000, "the softening limit acted in only {braked} steps");
+    assert!(limited > 1000, "the softening limit acted in only {limited} steps");
 }
 
 /// The von Mises stress and `p` in simple shear, of a law whose radii would fall by ten times the yield stress.

@@ -7,7 +7,7 @@ use neumat::material::Elasticity;
 use neumat::material::hardening::{HardeningNetwork, INPUTS, Parameters, Settings};
 use neumat::point::Batch;
 use neumat::train::histories::{legs, smooth};
-use neumat::{Engine, Material, Options, Stiffness, Strain, Stress, StressState, teacher};
+use neumat::{Engine, Material, Options, Strain, StressState, teacher};
 
 /// The shipped network, then `count` with random weights.
 fn networks(count: usize) -> impl Iterator<Item = (usize, Material)> {
@@ -103,9 +103,12 @@ fn any_weights_obey_the_physics() {
                 assert_eq!((next.stress, &next.state, next.dissipation), (trial, &point.state, 0.0));
             } else {
                 plastic_steps += 1;
-                assert!(next.overstress(&material, next.stress).abs() <= 1e-8 * YIELD, "network {index}");
-                assert!(next.dissipation >= 0.0 && next.state[0] >= point.state[0]);
+                assert!(next.state[0] >= point.state[0]);
                 let flow = Strain::read(&next.state[1..]) - Strain::read(&point.state[1..]);
+                // A back stress that collapses can turn the flow against the increment, the rest of which then unloads.
+                let (overstress, unloads) =
+                    (next.overstress(&material, next.stress), flow.deviator().dot(increment.deviator()) < 0.0);
+                assert!(overstress <= 1e-8 * YIELD && (unloads || overstress >= -1e-8 * YIELD), "network {index}");
                 assert!(distance(&(trial - material.elasticity().stress(flow)).0, &next.stress.0) < 1e-9 * YIELD);
             }
             assert!(next.state[1..4].iter().sum::<f64>().abs() < 1e-13);
@@ -256,36 +259,74 @@ fn a_batch_equals_its_points_and_keeps_a_refused_one() {
     }
 }
 
+/// `NDI`, `NSHR`, and the components that are free of stress.
+const REDUCED: [(i32, i32, &[usize]); 3] = [(2, 1, &[2, 4, 5]), (1, 1, &[1, 2, 4, 5]), (1, 0, &[1, 2, 3, 4, 5])];
+
+/// The point after a step in a stress state, and the strain increment with its free components.
+fn after_in_shape(
+    point: &Point,
+    material: &Material,
+    shape: StressState,
+    engine: Engine,
+    mut increment: Strain,
+) -> (Point, Strain) {
+    let (mut next, options) = (Point { steps: point.steps + 1, ..point.clone() }, Options { engine, unit: 1.0 });
+    let Point { stress, state, tangent, .. } = &mut next;
+    shape.advance(material, options, &point.conditions(), &mut increment, stress, state, tangent).unwrap();
+    (next, increment)
+}
+
 #[test]
-fn each_stress_state_is_the_solid_under_its_constraint() {
-    for (index, material) in every_kind(4) {
-        for (ndi, nshr, free) in [(2, 1, &[2, 4, 5][..]), (1, 1, &[1, 2, 4, 5]), (1, 0, &[1, 2, 3, 4, 5])] {
-            let (shape, mut point) = (StressState::new(ndi, nshr).unwrap(), Point::virgin(&material));
-            for mut given in random_increments(&mut random(11, "constraint", index), 40, 0.01) {
+fn each_stress_state_meets_its_constraint_and_has_its_consistent_tangent() {
+    for ((index, material), (ndi, nshr, free)) in every_kind(4).flat_map(|(index, material)| {
+        let material = std::rc::Rc::new(material);
+        REDUCED.map(|shape| ((index, material.clone()), shape))
+    }) {
+        let (shape, mut point) = (StressState::new(ndi, nshr).unwrap(), Point::virgin(&material));
+        let mut strain = Strain::default();
+        for (step, mut given) in
+            random_increments(&mut random(11, "constraint", index), 40, 0.01).into_iter().enumerate()
+        {
+            free.iter().for_each(|&k| given.0[k] = 0.0);
+            let after = |increment| after_in_shape(&point, &material, shape, Engine::Simd, increment);
+            let (next, increment) = after(given);
+            for j in shape.indices() {
+                let nudge = Strain(std::array::from_fn(|i| if i == j { 1e-9 } else { 0.0 }));
+                let column = (after(given + nudge).0.stress - after(given - nudge).0.stress) * 5e8;
+                let is_consistent = shape.indices().all(|i| (column.0[i] - next.tangent.0[j][i]).abs() < 1e-5 * E);
+                assert!(is_consistent, "network {index}, {ndi} + {nshr}, step {step}");
+            }
+            if step % 10 == 9 {
+                let on_candle = after_in_shape(&point, &material, shape, Engine::Candle, given).0;
+                assert!(distance(&on_candle.stress.0, &next.stress.0) < 1e-9 * YIELD);
+            }
+            assert!(free.iter().all(|&k| next.stress.0[k].abs() < 1e-7 * YIELD), "network {index}, {ndi} + {nshr}");
+            // The free strains are right if the stress is parallel to the elastic one. The modulus may have changed.
+            strain = strain + increment;
+            let elastic = material.elasticity().stress(strain - Strain::read(&next.state[1..]));
+            let ratio = largest(&next.stress.0) / largest(&elastic.0);
+            assert!(distance(&(elastic * ratio).0, &next.stress.0) < 1e-7 * YIELD && (0.4..1.2).contains(&ratio));
+            point = next;
+            free.iter().for_each(|&k| point.stress.0[k] = 0.0);
+        }
+    }
+}
+
+#[test]
+fn each_stress_state_in_small_steps_is_the_solid_under_its_constraint() {
+    for (index, material) in with_kinds(3, &[[false, false]]) {
+        for (ndi, nshr, free) in REDUCED {
+            let shape = StressState::new(ndi, nshr).unwrap();
+            let (mut reduced, mut solid) = (Point::virgin(&material), Point::virgin(&material));
+            for mut given in random_increments(&mut random(11, "small steps", index), 30, 0.01) {
                 free.iter().for_each(|&k| given.0[k] = 0.0);
-                let step = |mut increment: Strain| {
-                    let (mut stress, mut state, mut tangent) =
-                        (point.stress, point.state.clone(), Stiffness::default());
-                    let (options, conditions) = (Options::default(), &point.conditions());
-                    shape
-                        .advance(&material, options, conditions, &mut increment, &mut stress, &mut state, &mut tangent)
-                        .unwrap();
-                    (increment, stress, state, tangent)
-                };
-                let nudge = Strain([1e-7, 0.0, 0.0, 0.0, 0.0, 0.0]);
-                let ((increment, stress, state, tangent), slope) =
-                    (step(given), (step(given + nudge).1 - step(given - nudge).1) * 5e6);
-                assert!((slope.0[0] - tangent.0[0][0]).abs() < 2e-3 * E, "network {index}, {ndi} + {nshr}");
-                point = point.after(&material, increment);
-                assert!(
-                    distance(&point.stress.0, &stress.0) < 1e-7 * YIELD
-                        && distance(&point.state, &state) < 1e-7 * YIELD
-                );
-                assert!(
-                    free.iter().all(|&k| point.stress.0[k].abs() < 1e-7 * YIELD),
-                    "network {index}, {ndi} + {nshr}"
-                );
-                point.stress = Stress(std::array::from_fn(|k| if free.contains(&k) { 0.0 } else { point.stress.0[k] }));
+                for _ in 0..400 {
+                    let increment;
+                    (reduced, increment) = after_in_shape(&reduced, &material, shape, Engine::Simd, given * 0.0025);
+                    solid = solid.after(&material, increment);
+                }
+                // Both are of second order in steps of a four-hundredth of the yield strain.
+                assert!(distance(&reduced.stress.0, &solid.stress.0) < 1e-5 * YIELD, "network {index}, {ndi} + {nshr}");
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The lane types: one table of intrinsics for each instruction set.
 
-use super::{Kernel, Lanes, WIDTH};
-use crate::algebra::Real;
+use super::{Kernel, Lanes, Task, Vector, WIDTH};
+use crate::algebra::{Real, Smooth};
 #[cfg(target_arch = "aarch64")]
 use std::arch::aarch64::*;
 #[cfg(target_arch = "x86_64")]
@@ -20,10 +20,10 @@ macro_rules! per_register {
 }
 
 macro_rules! operator {
-    ($name:ident, $inline:ident, $indices:tt, $operator:ident, $method:ident, $intrinsic:expr) => {
+    ($name:ident, $indices:tt, $operator:ident, $method:ident, $intrinsic:expr) => {
         impl $operator for $name {
             type Output = Self;
-            #[inline($inline)]
+            #[inline(always)]
             fn $method(self, other: Self) -> Self {
                 per_register!($name, k in $indices => $intrinsic(self.0[k], other.0[k]))
             }
@@ -31,96 +31,112 @@ macro_rules! operator {
     };
 }
 
-/// A kernel as a function of its own, for one lane type.
-macro_rules! compiled {
-    ($name:ident, [$($features:literal)?]) => {
-        $(#[target_feature(enable = $features)])?
-        #[inline(never)]
-        pub(super) unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
-            // This makes the compiler align the stack, and with it every vector that it spills.
-            std::hint::black_box(&mut MaybeUninit::<$name>::uninit());
-            kernel.run::<$name>()
-        }
-    };
-}
-
-/// A module for each [`Kernel::UNIT`]. The compiler takes a module at a time on each core, and needs a gigabyte for one.
-macro_rules! units {
-    ($module:ident, $name:ident, $features:tt, $($index:literal $unit:ident),*) => {
-        mod $module {
-            use super::*;
-
-            $(mod $unit {
-                use super::*;
-                compiled!($name, $features);
-            })*
-
-            #[inline(always)]
-            pub(super) unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
-                $(if const { K::UNIT % 6 == $index } {
-                    // SAFETY: the caller has checked the instruction set.
-                    return unsafe { $unit::run(kernel) };
-                })*
-                unreachable!()
-            }
-        }
-    };
-}
-
-macro_rules! lanes {
+/// A type of that many registers, with its arithmetic.
+macro_rules! arithmetic {
     (
-        $name:ident([$register:ty; $count:literal]) in $module:ident, indices: $indices:tt, registers: $registers:literal, inline: $inline:ident,
-        splat: $splat:expr, add: $add:expr, sub: $sub:expr, mul: $mul:expr, div: $div:expr, sqrt: $sqrt:expr,
-        max: $max:expr, min: $min:expr, fuse: $fuse:expr,
-        mul_add($a:ident, $b:ident, $c:ident): $mul_add:expr,
-        above($left:ident, $right:ident): $above:expr,
-        at_most: $at_most:expr, $(features: $features:literal,)?
+        $name:ident, $count:literal, $indices:tt, [$($features:literal)?], {
+            register: $register:ty,
+            splat: $splat:expr, add: $add:expr, sub: $sub:expr, mul: $mul:expr, div: $div:expr, sqrt: $sqrt:expr,
+            max: $max:expr, min: $min:expr, fuse: $fuse:expr,
+            ($a:ident, $b:ident, $c:ident, $d:ident),
+            mul_add: $mul_add:expr, above: $above:expr, at_most: $at_most:expr, choose: $choose:expr,
+        }
     ) => {
         #[derive(Clone, Copy)]
         pub(super) struct $name([$register; $count]);
 
         impl From<f64> for $name {
-            #[inline($inline)]
+            #[inline(always)]
             fn from(value: f64) -> Self {
                 per_register!($name, _k in $indices => $splat(value))
             }
         }
 
-        operator!($name, $inline, $indices, Add, add, $add);
-        operator!($name, $inline, $indices, Sub, sub, $sub);
-        operator!($name, $inline, $indices, Mul, mul, $mul);
-        operator!($name, $inline, $indices, Div, div, $div);
+        operator!($name, $indices, Add, add, $add);
+        operator!($name, $indices, Sub, sub, $sub);
+        operator!($name, $indices, Mul, mul, $mul);
+        operator!($name, $indices, Div, div, $div);
 
         impl Real for $name {
-            #[inline($inline)]
+            #[inline(always)]
             fn mul_add(self, factor: Self, addend: Self) -> Self {
                 per_register!($name, k in $indices => {
                     let ($a, $b, $c) = (self.0[k], factor.0[k], addend.0[k]);
                     $mul_add
                 })
             }
-            #[inline($inline)]
+            #[inline(always)]
             fn sqrt(self) -> Self {
                 per_register!($name, k in $indices => $sqrt(self.0[k]))
             }
-            #[inline($inline)]
+            #[inline(always)]
             fn max(self, other: Self) -> Self {
                 per_register!($name, k in $indices => $max(self.0[k], other.0[k]))
             }
-            #[inline($inline)]
+            #[inline(always)]
             fn min(self, other: Self) -> Self {
                 per_register!($name, k in $indices => $min(self.0[k], other.0[k]))
             }
-            #[inline($inline)]
+            #[inline(always)]
             fn any_above(self, other: Self) -> bool {
                 use std::convert::identity;
                 let above = per_register!(identity, k in $indices => {
-                    let ($left, $right) = (self.0[k], other.0[k]);
+                    let ($a, $b) = (self.0[k], other.0[k]);
                     $above
                 });
                 above != [false; $count]
             }
+            #[inline(always)]
+            fn compiled_apart<T>(work: impl FnOnce() -> T) -> T {
+                $(#[target_feature(enable = $features)])?
+                #[inline]
+                unsafe fn run<T>(work: impl FnOnce() -> T) -> T {
+                    work()
+                }
+                // Few processors need the portable path, so it is compiled for size.
+                #[inline(never)]
+                fn call<T>(work: impl FnOnce() -> T) -> T {
+                    work()
+                }
+                if const { size_of::<$register>() < 32 && cfg!(not(target_arch = "aarch64")) } {
+                    return call(work);
+                }
+                // SAFETY: only `Isa` names this type, and an `Isa` exists only for detected features.
+                unsafe { run(work) }
+            }
         }
+
+        // Lanes need the first two, and vectors the first and the last.
+        #[allow(dead_code)]
+        impl $name {
+            #[inline(always)]
+            fn fused(a: f64, b: f64, c: f64) -> f64 {
+                $fuse(a, b, c)
+            }
+            #[inline(always)]
+            fn is_within(self, bound: f64) -> bool {
+                use std::convert::identity;
+                let within = per_register!(identity, k in $indices => {
+                    let ($a, $b) = (self.0[k], $splat(bound));
+                    $at_most
+                });
+                within == [true; $count]
+            }
+            #[inline(always)]
+            fn chosen(self, other: Self, then: Self, otherwise: Self) -> Self {
+                per_register!($name, k in $indices => {
+                    let ($a, $b, $c, $d) = (self.0[k], other.0[k], then.0[k], otherwise.0[k]);
+                    $choose
+                })
+            }
+        }
+    };
+}
+
+/// Eight lanes, and the module that compiles work for their instruction set.
+macro_rules! lanes {
+    ($name:ident: $count:literal $indices:tt, $registers:literal, $vector:ident, $module:ident $($features:literal)?, $table:tt) => {
+        arithmetic!($name, $count, $indices, [$($features)?], $table);
 
         impl Lanes for $name {
             const REGISTERS: usize = $registers;
@@ -136,85 +152,145 @@ macro_rules! lanes {
             }
             #[inline(always)]
             fn fuse(a: f64, b: f64, c: f64) -> f64 {
-                $fuse(a, b, c)
+                Self::fused(a, b, c)
             }
             #[inline(always)]
             fn all_at_most(self, bound: f64) -> bool {
-                use std::convert::identity;
-                let within = per_register!(identity, k in $indices => {
-                    let ($left, $right) = (self.0[k], $splat(bound));
-                    $at_most
-                });
-                within == [true; $count]
-            }
-            #[inline($inline)]
-            fn select(first: bool, a: Self, b: Self) -> Self {
-                per_register!($name, k in $indices => std::hint::select_unpredictable(first, a.0[k], b.0[k]))
+                self.is_within(bound)
             }
             #[inline(always)]
             fn run<K: Kernel>(kernel: K) -> K::Output {
                 // SAFETY: only `Isa::run` names this type, and an `Isa` exists only for detected features.
-                unsafe { $module::run(kernel) }
+                unsafe { $module::kernels::run(kernel) }
             }
         }
 
-        units!($module, $name, [$($features)?], 0 first, 1 second, 2 third, 3 fourth, 4 fifth, 5 sixth);
+        /// The compiler takes one module at a time on each core.
+        pub(super) mod $module {
+            pub mod kernels {
+                use super::super::*;
+                $(#[target_feature(enable = $features)])?
+                #[inline(never)]
+                pub unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
+                    // This makes the compiler align the stack, and with it every vector that it spills.
+                    std::hint::black_box(&mut MaybeUninit::<$name>::uninit());
+                    kernel.run::<$name>()
+                }
+            }
+
+            pub mod tasks {
+                use super::super::*;
+                $(#[target_feature(enable = $features)])?
+                #[inline(never)]
+                pub unsafe fn run<T: Task>(task: T) -> T::Output {
+                    task.run::<$vector>()
+                }
+            }
+        }
     };
 }
 
-// The portable path takes the vectors that every processor of its kind has: the optimiser needs a quarter of an hour to
-// find them again among scalars.
+/// Four lanes.
+macro_rules! vector {
+    ($name:ident: $count:literal $indices:tt, $is_fast:literal $($features:literal)?, $table:tt) => {
+        arithmetic!($name, $count, $indices, [$($features)?], $table);
+
+        impl Smooth for $name {
+            #[inline(always)]
+            fn where_above(self, other: Self, then: Self, otherwise: Self) -> Self {
+                self.chosen(other, then, otherwise)
+            }
+        }
+
+        impl Vector for $name {
+            const HAS_SHORTCUTS: bool = $is_fast;
+            #[inline(always)]
+            fn from_array(values: [f64; 4]) -> Self {
+                // SAFETY: both types are 32 bytes for which every bit pattern is valid.
+                unsafe { std::mem::transmute::<[f64; 4], Self>(values) }
+            }
+            #[inline(always)]
+            fn to_array(self) -> [f64; 4] {
+                // SAFETY: as in `from_array`.
+                unsafe { std::mem::transmute::<Self, [f64; 4]>(self) }
+            }
+            #[inline(always)]
+            fn fuse(a: f64, b: f64, c: f64) -> f64 {
+                Self::fused(a, b, c)
+            }
+        }
+
+        super::scalar::constants!($name);
+    };
+}
+
+/// Both, on one table of intrinsics.
+macro_rules! instruction_set {
+    (lanes($($lanes:tt)*), vector($($vector:tt)*), $table:tt) => {
+        lanes!($($lanes)*, $table);
+        vector!($($vector)*, $table);
+    };
+}
+
+// The portable path takes the vectors that every processor of its kind has: the optimiser is slow to find them again among
+// scalars.
 #[cfg(target_arch = "x86_64")]
-lanes! {
-    Portable([__m128d; 4]) in portable, indices: [0 1 2 3], registers: 4, inline: always,
+instruction_set!(lanes(Portable: 4 [0 1 2 3], 4, Sse2Vector, portable), vector(Sse2Vector: 2 [0 1], false), {
+    register: __m128d,
     splat: _mm_set1_pd, add: _mm_add_pd, sub: _mm_sub_pd, mul: _mm_mul_pd, div: _mm_div_pd,
     sqrt: _mm_sqrt_pd, max: _mm_max_pd, min: _mm_min_pd, fuse: Real::mul_add,
-    mul_add(a, b, c): _mm_add_pd(_mm_mul_pd(a, b), c),
-    above(a, b): _mm_movemask_pd(_mm_cmpgt_pd(a, b)) != 0,
+    (a, b, c, d),
+    mul_add: _mm_add_pd(_mm_mul_pd(a, b), c),
+    above: _mm_movemask_pd(_mm_cmpgt_pd(a, b)) != 0,
     at_most: _mm_movemask_pd(_mm_cmple_pd(a, b)) == 0x3,
-}
+    choose: _mm_or_pd(_mm_and_pd(_mm_cmpgt_pd(a, b), c), _mm_andnot_pd(_mm_cmpgt_pd(a, b), d)),
+});
 
 #[cfg(target_arch = "aarch64")]
-pub(super) type Portable = Neon;
-
-#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-lanes! {
-    Portable([f64; 8]) in portable, indices: [0 1 2 3 4 5 6 7], registers: 4, inline: never,
-    splat: std::convert::identity, add: f64::add, sub: f64::sub, mul: f64::mul, div: f64::div, sqrt: f64::sqrt,
-    max: Real::max, min: Real::min, fuse: Real::mul_add,
-    mul_add(a, b, c): a * b + c,
-    above(a, b): a > b,
-    at_most: a <= b,
-}
-
-#[cfg(target_arch = "x86_64")]
-lanes! {
-    Avx2([__m256d; 2]) in avx2, indices: [0 1], registers: 8, inline: always,
-    splat: _mm256_set1_pd, add: _mm256_add_pd, sub: _mm256_sub_pd, mul: _mm256_mul_pd, div: _mm256_div_pd,
-    sqrt: _mm256_sqrt_pd, max: _mm256_max_pd, min: _mm256_min_pd, fuse: f64::mul_add,
-    mul_add(a, b, c): _mm256_fmadd_pd(a, b, c),
-    above(a, b): _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_GT_OQ>(a, b)) != 0,
-    at_most: _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(a, b)) == 0xf,
-    features: "avx2,fma",
-}
-
-#[cfg(target_arch = "x86_64")]
-lanes! {
-    Avx512([__m512d; 1]) in avx512, indices: [0], registers: 32, inline: always,
-    splat: _mm512_set1_pd, add: _mm512_add_pd, sub: _mm512_sub_pd, mul: _mm512_mul_pd, div: _mm512_div_pd,
-    sqrt: _mm512_sqrt_pd, max: _mm512_max_pd, min: _mm512_min_pd, fuse: f64::mul_add,
-    mul_add(a, b, c): _mm512_fmadd_pd(a, b, c),
-    above(a, b): _mm512_cmp_pd_mask::<_CMP_GT_OQ>(a, b) != 0,
-    at_most: _mm512_cmp_pd_mask::<_CMP_LE_OQ>(a, b) == 0xff,
-    features: "avx2,fma,avx512f,avx512vl,avx512dq",
-}
-
-#[cfg(target_arch = "aarch64")]
-lanes! {
-    Neon([float64x2_t; 4]) in neon, indices: [0 1 2 3], registers: 8, inline: always,
+instruction_set!(lanes(Portable: 4 [0 1 2 3], 8, NeonVector, portable), vector(NeonVector: 2 [0 1], true), {
+    register: float64x2_t,
     splat: vdupq_n_f64, add: vaddq_f64, sub: vsubq_f64, mul: vmulq_f64, div: vdivq_f64,
     sqrt: vsqrtq_f64, max: vmaxnmq_f64, min: vminnmq_f64, fuse: f64::mul_add,
-    mul_add(a, b, c): vfmaq_f64(c, a, b),
-    above(a, b): vmaxvq_u32(vreinterpretq_u32_u64(vcgtq_f64(a, b))) != 0,
+    (a, b, c, d),
+    mul_add: vfmaq_f64(c, a, b),
+    above: vmaxvq_u32(vreinterpretq_u32_u64(vcgtq_f64(a, b))) != 0,
     at_most: vminvq_u32(vreinterpretq_u32_u64(vcleq_f64(a, b))) != 0,
-}
+    choose: vbslq_f64(vcgtq_f64(a, b), c, d),
+});
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+instruction_set!(lanes(Portable: 8 [0 1 2 3 4 5 6 7], 4, PlainVector, portable), vector(PlainVector: 4 [0 1 2 3], false), {
+    register: f64,
+    splat: std::convert::identity, add: f64::add, sub: f64::sub, mul: f64::mul, div: f64::div, sqrt: f64::sqrt,
+    max: Real::max, min: Real::min, fuse: Real::mul_add,
+    (a, b, c, d),
+    mul_add: a * b + c,
+    above: a > b,
+    at_most: a <= b,
+    choose: if a > b { c } else { d },
+});
+
+#[cfg(target_arch = "x86_64")]
+instruction_set!(lanes(Avx2: 2 [0 1], 8, AvxVector, avx2 "avx2,fma"), vector(AvxVector: 1 [0], true "avx2,fma"), {
+    register: __m256d,
+    splat: _mm256_set1_pd, add: _mm256_add_pd, sub: _mm256_sub_pd, mul: _mm256_mul_pd, div: _mm256_div_pd,
+    sqrt: _mm256_sqrt_pd, max: _mm256_max_pd, min: _mm256_min_pd, fuse: f64::mul_add,
+    (a, b, c, d),
+    mul_add: _mm256_fmadd_pd(a, b, c),
+    above: _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_GT_OQ>(a, b)) != 0,
+    at_most: _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(a, b)) == 0xf,
+    choose: _mm256_blendv_pd(d, c, _mm256_cmp_pd::<_CMP_GT_OQ>(a, b)),
+});
+
+// One point keeps AVX's vectors here, and gains twice as many registers for them.
+#[cfg(target_arch = "x86_64")]
+lanes!(Avx512: 1 [0], 32, AvxVector, avx512 "avx2,fma,avx512f,avx512vl,avx512dq", {
+    register: __m512d,
+    splat: _mm512_set1_pd, add: _mm512_add_pd, sub: _mm512_sub_pd, mul: _mm512_mul_pd, div: _mm512_div_pd,
+    sqrt: _mm512_sqrt_pd, max: _mm512_max_pd, min: _mm512_min_pd, fuse: f64::mul_add,
+    (a, b, c, d),
+    mul_add: _mm512_fmadd_pd(a, b, c),
+    above: _mm512_cmp_pd_mask::<_CMP_GT_OQ>(a, b) != 0,
+    at_most: _mm512_cmp_pd_mask::<_CMP_LE_OQ>(a, b) == 0xff,
+    choose: _mm512_mask_blend_pd(_mm512_cmp_pd_mask::<_CMP_GT_OQ>(a, b), d, c),
+});

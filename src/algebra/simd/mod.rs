@@ -5,6 +5,9 @@
 //! methods sound.
 
 mod lanes;
+mod scalar;
+
+pub(crate) use scalar::{Scalar, Vector};
 
 use super::Real;
 use once_cell::sync::Lazy;
@@ -59,15 +62,30 @@ pub(super) fn unpacked(mut value: f64) -> f64 {
     value
 }
 
+/// # Safety
+/// Each of the first eight items has been written.
+#[inline(always)]
+pub(crate) unsafe fn assume_written<T, const N: usize>(items: [std::mem::MaybeUninit<T>; N]) -> [T; N] {
+    const { assert!(N <= 8) };
+    // SAFETY: the caller's promise, and both arrays have one layout.
+    unsafe { (&raw const items).cast::<[T; N]>().read() }
+}
+
 /// Work that is compiled once for each instruction set.
 pub trait Kernel {
     /// The result.
     type Output;
-    /// Kernels with different numbers, up to five, are compiled apart.
+    /// Has no effect.
     #[doc(hidden)]
     const UNIT: usize = 5;
     /// Does the work. It and all that it calls on `L` must be `#[inline(always)]` to inherit the instruction set.
     fn run<L: Lanes>(self) -> Self::Output;
+}
+
+/// The same for work on one point, which takes four lanes at a time.
+pub(crate) trait Task {
+    type Output;
+    fn run<V: Vector>(self) -> Self::Output;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,7 +154,21 @@ impl Isa {
             #[cfg(target_arch = "x86_64")]
             Set::Avx512 => lanes::Avx512::run(kernel),
             #[cfg(target_arch = "aarch64")]
-            Set::Neon => lanes::Neon::run(kernel),
+            Set::Neon => lanes::Portable::run(kernel),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn run_task<T: Task>(self, task: T) -> T::Output {
+        // SAFETY: an `Isa` exists only for detected features.
+        unsafe {
+            match self.0 {
+                #[cfg(target_arch = "x86_64")]
+                Set::Avx2 => lanes::avx2::tasks::run(task),
+                #[cfg(target_arch = "x86_64")]
+                Set::Avx512 => lanes::avx512::tasks::run(task),
+                _ => lanes::portable::tasks::run(task),
+            }
         }
     }
 }

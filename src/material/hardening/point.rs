@@ -1,12 +1,8 @@
-//! The state of a point as the return map sees it.
+//! A point of the law without optional terms, for programs that keep their own state.
 
-use super::blueprint::form;
-use super::equations::Equations;
-use super::network::{Invariants, Weights};
-use super::number::Number;
-use super::stepping::Load;
-use super::{BACK_STRESSES, RADII};
-use crate::algebra::{Deviator, Real, each};
+use super::integrate::Increment;
+use super::law::{BACK_STRESSES, RADII, State, Weights};
+use crate::algebra::{Deviator, Number, Real, Solver, each};
 use crate::material::memory::Memory;
 
 /// A material point of von Mises plasticity, in MPa. `N` is the number of deviatoric components in play.
@@ -26,30 +22,12 @@ pub struct Point<S, const N: usize = 5> {
     pub dissipated: S,
 }
 
-/// A point with what the optional terms add.
-#[derive(Clone, Copy)]
-pub(crate) struct Site<S, const N: usize = 5> {
-    pub point: Point<S, N>,
-    /// `R3`.
-    pub stagnant: S,
-    /// The part of the dissipated energy that time has taken.
-    pub viscous: S,
-}
-
 impl<S: Real, const N: usize> Point<S, N> {
     /// The virgin material.
-    #[inline(always)]
     pub fn virgin() -> Self {
         let (zero, tensor) = (S::from(0.0), Deviator::zero());
-        let memory = Memory { radius: zero, offset: tensor };
-        Self {
-            stress: tensor,
-            back: [tensor; BACK_STRESSES],
-            radii: [zero; RADII],
-            accumulated: zero,
-            memory,
-            dissipated: zero,
-        }
+        let (back, memory) = ([tensor; BACK_STRESSES], Memory { radius: zero, offset: tensor });
+        Self { stress: tensor, back, radii: [zero; RADII], accumulated: zero, memory, dissipated: zero }
     }
 
     /// `Σ χi`.
@@ -58,86 +36,48 @@ impl<S: Real, const N: usize> Point<S, N> {
         (self.back[0] + self.back[1]) + (self.back[2] + self.back[3])
     }
 
-    /// `ξ = s − Σ χi`.
+    /// The shifted stress `ξ = s − Σ χi`.
     #[inline(always)]
     pub fn relative(&self) -> Deviator<S, N> {
         self.stress - self.back_stress()
     }
 
-    /// `r = σY0 + Σ Rj`.
+    /// `ρ = σY0 + Σ Rj`.
     #[inline(always)]
     pub fn radius<W: Real>(&self, weights: &Weights<W>) -> S
     where
-        S: Number<W>,
+        S: Solver<W>,
     {
-        weights.equations::<{ form::PLAIN }>().radius(self.radii, S::from(0.0), S::from(0.0))
+        weights.equations().radius_at(&self.state(), &Increment::isochoric(Deviator::zero()))
     }
 
     /// The point after a strain increment `Δe`, or `None` if that takes too many substeps.
     #[inline(always)]
     pub fn advance<W: Real>(self, weights: &Weights<W>, increment: Deviator<S, N>) -> Option<Self>
     where
-        S: Number<W>,
+        S: Solver<W>,
     {
-        Some(weights.equations::<{ form::PLAIN }>().advance(self.into(), Load::isochoric(increment))?.point)
+        let State { stress, back, radii, accumulated, memory, dissipated: [dissipated, _] } =
+            weights.equations().advance(self.state(), Increment::isochoric(increment))?;
+        let back = each!(i < 4 => Deviator(each!(k < N => S::split(back[k])[i])));
+        Some(Self { stress, back, radii: each!(j < 2 => S::split(radii)[j]), accumulated, memory, dissipated })
     }
 
-    /// What the network is asked, for flow along `normal`.
     #[inline(always)]
-    pub(super) fn invariants(&self, normal: Deviator<S, N>) -> Invariants<S> {
-        Invariants {
-            along: each!(i < BACK_STRESSES => self.back[i].dot(normal)),
-            squares: each!(i < BACK_STRESSES => self.back[i].squared()),
-            radii: self.radii,
-            memory: self.memory.radius,
-            accumulated: self.accumulated,
+    fn state(&self) -> State<S, N>
+    where
+        S: Number,
+    {
+        let (Self { stress, radii: [first, second], accumulated, memory, dissipated, .. }, zero) =
+            (*self, S::from(0.0));
+        let back = each!(k < N => S::join(each!(i < 4 => self.back[i].0[k])));
+        State {
+            stress,
+            back,
+            radii: S::join([first, second, zero, zero]),
+            accumulated,
+            memory,
+            dissipated: [dissipated, zero],
         }
-    }
-}
-
-impl<W> Weights<W> {
-    /// The equations, at the temperature of the weights' own coefficients.
-    #[inline(always)]
-    pub(crate) fn equations<const FORM: u8>(&self) -> Equations<'_, W, FORM> {
-        Equations { k: &self.coefficients, weights: self, wants_energy: true }
-    }
-}
-
-impl<S: Real, const N: usize> From<Point<S, N>> for Site<S, N> {
-    #[inline(always)]
-    fn from(point: Point<S, N>) -> Self {
-        Self { point, stagnant: S::from(0.0), viscous: S::from(0.0) }
-    }
-}
-
-impl<S: Real, const N: usize> Site<S, N> {
-    /// With each number converted.
-    #[inline(always)]
-    pub(super) fn map<T: Real>(&self, convert: impl Fn(S) -> T) -> Site<T, N> {
-        self.zip(
-            self,
-            #[inline(always)]
-            |number, _| convert(number),
-        )
-    }
-
-    /// With each number combined with the same one of another point.
-    #[inline(always)]
-    pub(super) fn zip<T: Real>(&self, other: &Self, combine: impl Fn(S, S) -> T) -> Site<T, N> {
-        macro_rules! number {
-            ($($path:tt)*) => { combine(self.$($path)*, other.$($path)*) };
-        }
-        macro_rules! tensor {
-            ($($path:tt)*) => { Deviator(each!(k < N => combine(self.$($path)*.0[k], other.$($path)*.0[k]))) };
-        }
-        let point = Point {
-            stress: tensor!(point.stress),
-            back: each!(i < BACK_STRESSES => tensor!(point.back[i])),
-            radii: each!(j < RADII => number!(point.radii[j])),
-            accumulated: number!(point.accumulated),
-            memory: Memory { radius: number!(point.memory.radius), offset: tensor!(point.memory.offset) },
-            dissipated: number!(point.dissipated),
-        };
-        Site { point, stagnant: number!(stagnant), viscous: number!(viscous) }
     }
 }

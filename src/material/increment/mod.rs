@@ -144,7 +144,7 @@ impl IncrementNetwork {
         let stress = step.stress.plus(three_g, step.increment - flow);
         let slope = (super::update::increment_slope::<L>() - flow_slope) * L::from(three_g);
         // Nothing keeps this network's plastic work positive, and the state has no stored energy to take off it.
-        let response = Response { stress, slope, mean: None, dissipation: 0.5 * (step.stress + stress).dot(flow) };
+        let response = Response { stress, slope, dissipation: 0.5 * (step.stress + stress).dot(flow) };
         if !(response.is_finite() && super::is_bounded::<L>(outputs, super::LARGEST_VALUE)) {
             return None;
         }

@@ -118,6 +118,6 @@ impl Flow for IncrementNetwork {
         }
         let slopes = each!(o < 6 => Deviator(each!(k < 5 => outputs.0[1 + k][o])).lift().dot(increment_slope::<L>()));
         let flow_slope = self.architecture.plastic_increment(&slopes).deviator();
-        self.apply(material, step, &each!(o < 12 => outputs.0[0][o]), flow_slope, state)
+        self.apply(material, step, &std::array::from_fn(|o| outputs.0[0][o]), flow_slope, state)
     }
 }

@@ -156,8 +156,7 @@ impl ReferenceLaw {
         let root = equation.solve(material.yield_stress)?;
         let (dp, radius, normal) = (root.dp, root.radii[0] + root.radii[1], root.eta * root.inverse_norm);
         let stress = trial.plus(-three_g * dp, normal);
-        let mut response =
-            Response { stress, slope: equation.tangent::<L>(&root, normal), mean: None, dissipation: radius * dp };
+        let mut response = Response { stress, slope: equation.tangent::<L>(&root, normal), dissipation: radius * dp };
         if !(response.is_finite() && radius > 0.0) {
             return None;
         }

@@ -28,14 +28,14 @@ fn constants(law: &Law) -> (String, Value) {
                  accurate substep  {:.3e}, and {:.3e} with one evaluation\nsoftening limit   {:.4e} MPa\n",
                 parameters.moduli, settings.substep, settings.short_step, -settings.softening_limit
             );
-            let terms = &network.blueprint().terms;
+            let definition = network.definition();
             (
-                text + &terms
+                text + &definition
                     .sentences()
                     .iter()
                     .map(|sentence| format!("term              {sentence}\n"))
                     .collect::<String>(),
-                json!({ "neurons": neurons, "moduli": parameters.moduli, "gamma": gamma, "b": b, "q": q, "settings": settings, "terms": terms }),
+                json!({ "neurons": neurons, "moduli": parameters.moduli, "gamma": gamma, "b": b, "q": q, "settings": settings, "terms": definition.terms_json() }),
             )
         }
         Law::Increment(network) => {

@@ -118,7 +118,8 @@ fn describe(study: &Study) -> Report {
     let errors = |held_out| {
         outcome.errors(held_out).map(|[network, baseline]| json!({ "network": network, "baseline": baseline }))
     };
-    let terms = if let Law::Hardening(network) = material.law() { json!(network.blueprint().terms) } else { json!({}) };
+    let terms =
+        if let Law::Hardening(network) = material.law() { network.definition().terms_json() } else { json!({}) };
     let json = json!({
         "youngs_modulus": youngs_modulus, "yield_stress": yield_stress, "proof_stress": proof_stress, "baseline": outcome.constants,
         "inputs": outcome.inputs, "penalty": outcome.penalty, "validation_error": outcome.validation_error, "seen": outcome.seen,

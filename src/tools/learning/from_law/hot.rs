@@ -56,13 +56,12 @@ fn simulate(teacher: &Driver, [amplitude, rate, hold]: [f64; 3], temperature: f6
 pub(crate) fn train(teacher: &Material, seed: u64, progress: &(dyn Fn(&str) + Sync)) -> Result<Trained> {
     let Law::Hardening(law) = teacher.law() else { bail!("the teacher is no viscoplastic law") };
     let temperatures = law
-        .blueprint()
-        .terms
+        .definition()
         .temperatures
         .as_ref()
         .map_or(vec![20.0], |table| table.rows.iter().map(|row| row.temperature).collect());
     let (driver, mut tests) =
-        (Driver::from(law.blueprint().clone().material().map_err(|cause| anyhow!(cause))?), Vec::new());
+        (Driver::from(law.definition().clone().material().map_err(|cause| anyhow!(cause))?), Vec::new());
     for (programme, temperature) in PROGRAMMES
         .into_iter()
         .flat_map(|programme| temperatures.iter().map(move |&temperature| (programme, temperature)))

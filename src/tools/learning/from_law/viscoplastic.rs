@@ -4,7 +4,7 @@
 
 use crate::material::hardening::temperature::{Constants, Interpolation, Table};
 use crate::material::hardening::terms::{Terms, Viscosity};
-use crate::material::hardening::{BACK_STRESSES, Blueprint, INPUTS, RADII, Settings};
+use crate::material::hardening::{BACK_STRESSES, INPUTS, ModelDefinition, RADII, Settings};
 use crate::material::{Elasticity, Material};
 use serde::Deserialize;
 
@@ -119,11 +119,17 @@ impl Definition {
         let (first, elasticity) = (rows[0], Elasticity::new(rows[0].youngs_modulus, self.poissons_ratio)?);
         let temperatures =
             (!self.temperatures.is_empty()).then_some(Table { interpolation: Interpolation::Linear, rows });
-        let terms =
-            Terms { viscosity: self.viscosity.as_ref().map(|_| first.viscosity), temperatures, ..Terms::default() };
+        let terms = Terms { viscosity: self.viscosity.as_ref().map(|_| first.viscosity), ..Terms::default() };
         let substep = 0.05 * first.yield_stress / elasticity.three_g();
         let settings = Settings { input_scale: [1.0; INPUTS], substep, short_step: 1e-12, softening_limit: 1e12 };
-        Blueprint { elasticity, yield_stress: first.yield_stress, parameters: first.parameters(), settings, terms }
-            .material()
+        ModelDefinition {
+            elasticity,
+            yield_stress: first.yield_stress,
+            parameters: first.parameters(),
+            settings,
+            terms,
+            temperatures,
+        }
+        .material()
     }
 }

@@ -1,10 +1,10 @@
 //! The classical calibration: the best fit of Voce-Chaboche with three back stresses and two Voce terms.
 
 use super::Choices;
-use super::committee::{Committee, error};
-use super::family::Family;
+use super::ensemble::{Ensemble, error};
 use super::history::History;
-use crate::material::hardening::Blueprint;
+use super::parameterisation::Parameterisation;
+use crate::material::hardening::ModelDefinition;
 use crate::tools::lab::coupon::{Coupon, median};
 use crate::tools::learning::solve::histories::{log_uniform, random};
 use crate::tools::learning::solve::{Objective, Problem, Series, Space, index};
@@ -23,13 +23,13 @@ const SUBSTEP: f64 = 0.1;
 pub(super) struct Classical {
     coordinates: Coordinates,
     theta: Vec<f64>,
-    pub model: Blueprint,
+    pub model: ModelDefinition,
     pub error: f64,
 }
 
 enum Coordinates {
     Cold(Space),
-    Hot(Family),
+    Hot(Parameterisation),
 }
 
 /// The largest `E` that the unloadings allow. Unbounded, a fit raises `E` and lets a stiff back stress make up for it.
@@ -44,8 +44,13 @@ fn series(histories: &[History]) -> Vec<Series> {
 
 impl Classical {
     /// The best of several starts on the `short` histories, finished on the whole ones.
-    pub fn cold(tests: &[&Coupon], [short, whole]: [&[History]; 2], family: &Family, choices: Choices) -> Self {
-        let ([peak, _], knot, short) = (family.reach, family.knots[0], &series(short));
+    pub fn cold(
+        tests: &[&Coupon],
+        [short, whole]: [&[History]; 2],
+        parameterisation: &Parameterisation,
+        choices: Choices,
+    ) -> Self {
+        let ([peak, _], knot, short) = (parameterisation.reach, parameterisation.knots[0], &series(short));
         let elastic = peak / knot.modulus;
         let mut space = Space::constants(choices.poissons_ratio, SUBSTEP * elastic);
         space.least_targets[1] = 0.0;
@@ -80,36 +85,39 @@ impl Classical {
         };
         let (error, theta) =
             attempts[..2].par_iter().map(finish).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are two attempts");
-        Self { model: space.blueprint(&theta), coordinates: Coordinates::Cold(space), theta, error }
+        Self { model: space.definition(&theta), coordinates: Coordinates::Cold(space), theta, error }
     }
 
-    /// With an overstress and recovery, or tables in temperature, as the family has them.
-    pub fn hot(histories: &[History], family: &Family) -> Self {
-        let law = Committee::law(Family { switches: [false; 3], has_three: true, ..family.clone() }, histories);
-        let law = Committee { scatter: law.scatter.min(HOT_SCATTER), ..law }.refitted(histories, 1, 40);
-        let (models, Committee { family, mut members, .. }) = (law.blueprints(), law);
+    /// With an overstress and recovery, or tables in temperature, as the parameterisation has them.
+    pub fn hot(histories: &[History], parameterisation: &Parameterisation) -> Self {
+        let law = Ensemble::law(
+            Parameterisation { switches: [false; 3], has_three: true, ..parameterisation.clone() },
+            histories,
+        );
+        let law = Ensemble { scatter: law.scatter.min(HOT_SCATTER), ..law }.refitted(histories, 1, 40);
+        let (models, Ensemble { parameterisation, mut members, .. }) = (law.definitions(), law);
         Self {
             error: error(&models, histories),
             model: models[0].clone(),
-            coordinates: Coordinates::Hot(family),
+            coordinates: Coordinates::Hot(parameterisation),
             theta: members.swap_remove(0),
         }
     }
 
     /// The law that other histories make of this one.
-    pub fn refitted(&self, histories: &[History]) -> Blueprint {
+    pub fn refitted(&self, histories: &[History]) -> ModelDefinition {
         match &self.coordinates {
             Coordinates::Cold(space) => {
                 let problem = Problem { space, series: &series(histories), anchor: &self.theta, penalty: PENALTY };
                 problem.model(&problem.minimise(self.theta.clone(), 60, 3e-4))
             }
-            Coordinates::Hot(family) => {
-                let law = Committee {
-                    family: family.clone(),
+            Coordinates::Hot(parameterisation) => {
+                let law = Ensemble {
+                    parameterisation: parameterisation.clone(),
                     members: vec![self.theta.clone()],
                     scatter: self.error.min(HOT_SCATTER),
                 };
-                law.refitted(histories, 1, 25).blueprints().swap_remove(0)
+                law.refitted(histories, 1, 25).definitions().swap_remove(0)
             }
         }
     }

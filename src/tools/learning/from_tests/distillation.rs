@@ -1,11 +1,11 @@
-//! One network for a whole committee: it learns their mean stress on made-up strain paths.
+//! One network for a whole ensemble: it learns their mean stress on made-up strain paths.
 
-use super::committee::Committee;
-use super::family::{Family, Network};
+use super::ensemble::Ensemble;
+use super::fit_problem::{FitProblem, Penalties};
 use super::history::History;
-use super::lesson::{Lesson, Penalties};
+use super::parameterisation::{Network, Parameterisation};
 use crate::algebra::Deviator;
-use crate::material::hardening::Blueprint;
+use crate::material::hardening::ModelDefinition;
 use crate::material::hardening::terms::Fade;
 use crate::tools::learning::solve::histories::{log_uniform, random};
 use crate::tools::learning::solve::{Objective, Replay, Series};
@@ -14,7 +14,7 @@ use rand::rngs::StdRng;
 
 const PATHS: usize = 8;
 const LEGS: usize = 8;
-/// The committee's answers have no scatter. Its mean law is held firmly, since the network fades into that.
+/// The ensemble's answers have no scatter. Its mean law is held firmly, since the network fades into that.
 const PENALTIES: Penalties = [0.0, 4e-3, 2.4e-3];
 /// A test weighs this much more than a made-up path.
 const TEST_WEIGHT: f64 = 2.0;
@@ -56,23 +56,20 @@ pub(super) fn labelled(
     strains: &[Deviator],
     channels: usize,
     conditions: &[crate::material::Conditions],
-    models: &[Blueprint],
+    models: &[ModelDefinition],
 ) -> Series {
-    let mut series = Series::new(strains, &vec![Deviator::zero(); strains.len()], channels);
-    for _ in 0..4 {
-        series = Series::new(strains, &Replay { series: &series, conditions }.mean_stresses(models), channels);
-    }
-    series
+    let blank = Series::new(strains, &vec![Deviator::zero(); strains.len()], channels);
+    Series::new(strains, &Replay { series: &blank, conditions }.mean_stresses(models), channels)
 }
 
-struct Faded<'a>(Lesson<'a>, Option<Fade>);
+struct Faded<'a>(FitProblem<'a>, Option<Fade>);
 
 impl Objective for Faded<'_> {
     fn histories(&self) -> Vec<Replay<'_>> {
         self.0.histories()
     }
 
-    fn model(&self, theta: &[f64]) -> Blueprint {
+    fn model(&self, theta: &[f64]) -> ModelDefinition {
         let mut model = self.0.model(theta);
         model.terms.fade = self.1;
         model
@@ -87,19 +84,21 @@ impl Objective for Faded<'_> {
     }
 }
 
-impl Committee {
+impl Ensemble {
     /// The one model, which fades beyond the tests as its members do.
-    pub fn imitate(&self, tests: &[History], fade: Option<Fade>, seed: u64) -> Blueprint {
-        let mut models = self.blueprints();
+    pub fn distil(&self, tests: &[History], fade: Option<Fade>, seed: u64) -> ModelDefinition {
+        let mut models = self.definitions();
         models.iter_mut().for_each(|model| model.terms.fade = fade);
-        let Some(network) = self.family.network.filter(|_| models.len() > 1) else { return models.swap_remove(0) };
+        let Some(network) = self.parameterisation.network.filter(|_| models.len() > 1) else {
+            return models.swap_remove(0);
+        };
         let ([peak, strain], channels) =
-            (self.family.reach, tests.iter().map(|test| test.series.channels).fold(1, usize::max));
+            (self.parameterisation.reach, tests.iter().map(|test| test.series.channels).fold(1, usize::max));
         let made_up = |index: usize| {
             let range = if index.is_multiple_of(4) { 2.0 * strain } else { strain };
             let path = through(
-                &corners(range, channels, &mut random(seed, "imitation", index)),
-                0.4 * peak / self.family.knots[0].modulus,
+                &corners(range, channels, &mut random(seed, "distillation", index)),
+                0.4 * peak / self.parameterisation.knots[0].modulus,
                 0.5,
             );
             History::from(labelled(&path, channels, &[], &models))
@@ -117,14 +116,21 @@ impl Committee {
         let mut histories: Vec<History> = (0..PATHS).map(made_up).chain(tests.iter().map(relabelled)).collect();
         histories.retain(|history| history.series.rows.iter().all(|row| (row.weight + row.stress.norm()).is_finite()));
         let mut anchor = self.members[0].clone();
-        for (at, value) in anchor[..self.family.constants()].iter_mut().enumerate() {
+        for (at, value) in anchor[..self.parameterisation.constants()].iter_mut().enumerate() {
             *value = self.members.iter().map(|theta| theta[at]).sum::<f64>() / self.members.len() as f64;
         }
-        let family = &Family { network: Some(Network { is_free: true, ..network }), ..self.family.clone() };
-        let lesson = Faded(
-            Lesson { family, histories: &histories, anchor: &anchor, firmness: Some(PENALTIES), scatter: 0.0 },
+        let parameterisation =
+            &Parameterisation { network: Some(Network { is_free: true, ..network }), ..self.parameterisation.clone() };
+        let problem = Faded(
+            FitProblem {
+                parameterisation,
+                histories: &histories,
+                anchor: &anchor,
+                regularisation: Some(PENALTIES),
+                scatter: 0.0,
+            },
             fade,
         );
-        lesson.model(&lesson.descend(anchor.clone(), 25, 1e-2))
+        problem.model(&problem.descend(anchor.clone(), 25, 1e-2))
     }
 }

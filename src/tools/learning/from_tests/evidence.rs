@@ -1,12 +1,12 @@
 //! What a report tells beyond the errors: the proof stress, tests under their own control, and loops beyond the data.
 
 use super::Outcome;
+use super::distillation::{labelled, through};
 use super::history::History;
-use super::imitation::{labelled, through};
 use super::outcome::has_network;
 use super::search::Validation;
 use crate::algebra::Deviator;
-use crate::material::hardening::Blueprint;
+use crate::material::hardening::ModelDefinition;
 use crate::material::{Conditions, Law, Material, Options, state};
 use crate::point::StressState;
 use crate::tools::driver::{Driver, Path};
@@ -118,7 +118,7 @@ impl Conduct {
 }
 
 impl Beyond {
-    fn new(outcome: &Outcome, like: &History, rivals: &[Blueprint]) -> Self {
+    fn new(outcome: &Outcome, like: &History, rivals: &[ModelDefinition]) -> Self {
         let (strain, step_like) = (outcome.seen.strain, step_like(like));
         let corners: Vec<_> = AMPLITUDES
             .iter()
@@ -127,7 +127,7 @@ impl Beyond {
         let path = through(&corners, (0.02 * strain).min(3e-4), 0.06);
         let conditions: Vec<_> =
             [&path[..1], &path].concat().windows(2).map(|pair| step_like((pair[1] - pair[0]).norm())).collect();
-        let stresses = |model: &Blueprint| {
+        let stresses = |model: &ModelDefinition| {
             labelled(&path, 1, &conditions, std::slice::from_ref(model))
                 .rows
                 .iter()
@@ -135,7 +135,7 @@ impl Beyond {
                 .collect::<Vec<_>>()
         };
         let own = [&outcome.network, &outcome.baseline].map(|driver| match driver.model().material.law() {
-            Law::Hardening(network) => stresses(network.blueprint()),
+            Law::Hardening(network) => stresses(network.definition()),
             _ => Vec::new(),
         });
         let others: Vec<_> = rivals.iter().map(stresses).collect();
@@ -150,7 +150,7 @@ impl Evidence {
         outcome: &Outcome,
         tests: &[Test],
         validation: Option<Validation>,
-        rivals: &[Blueprint],
+        rivals: &[ModelDefinition],
     ) -> Result<Self> {
         let material = &outcome.network.model().material;
         let histories: Vec<_> = tests
@@ -188,8 +188,11 @@ impl Evidence {
         let Some(Validation { network, law, baseline, leaves_out_tests }) = self.validation else {
             return outcome.verdict();
         };
-        let written =
-            if self.has_network { "" } else { " The network did not earn its place, so the model is its law alone." };
+        let written = if self.has_network {
+            ""
+        } else {
+            " The network did not lower the cross-validated error, so the model is its law alone."
+        };
         if outcome.errors(true).is_some() {
             return outcome.verdict() + written;
         }

@@ -192,13 +192,13 @@ impl History {
     }
 
     /// With less weight on each row that these stresses miss by more than `limit` times their RMS error.
-    pub fn tempered(&self, stresses: &[Deviator], limit: f64) -> Self {
-        let (mut tempered, limit) = (self.clone(), limit * self.series.error(stresses) * self.stress());
-        for (row, &stress) in tempered.series.rows.iter_mut().zip(stresses) {
+    pub fn reweighted(&self, stresses: &[Deviator], limit: f64) -> Self {
+        let (mut reweighted, limit) = (self.clone(), limit * self.series.error(stresses) * self.stress());
+        for (row, &stress) in reweighted.series.rows.iter_mut().zip(stresses) {
             row.weight *= (limit / (stress - row.stress).norm()).min(1.0);
         }
-        tempered.series.normalise();
-        tempered
+        reweighted.series.normalise();
+        reweighted
     }
 
     /// With weights only where `keeps` the share of the weight so far, and no rows after the last of those.

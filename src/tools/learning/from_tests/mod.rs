@@ -2,15 +2,15 @@
 
 mod baseline;
 mod checks;
-mod committee;
+mod distillation;
+mod ensemble;
 mod evidence;
-mod family;
+mod fit_problem;
 mod folds;
 mod history;
-mod imitation;
 mod knots;
-mod lesson;
 mod outcome;
+mod parameterisation;
 mod search;
 mod study;
 mod voce_chaboche;
@@ -68,7 +68,7 @@ pub struct Physics {
 
 /// Both models of a fit.
 pub struct Fit {
-    /// The hardening network, or its law alone if the network did not earn its place.
+    /// The hardening network, or its law alone if the network did not lower the cross-validated error.
     pub network: Material,
     /// The best Voce-Chaboche law, as a network without neurons.
     pub baseline: Material,

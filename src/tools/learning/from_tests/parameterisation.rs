@@ -5,7 +5,7 @@ use super::knots::Knot;
 use crate::material::Elasticity;
 use crate::material::hardening::temperature::{Constants, Interpolation, Table};
 use crate::material::hardening::terms::{Asymmetry, FallingModulus, MOST_DROP, Stagnation, Terms, Viscosity};
-use crate::material::hardening::{BACK_STRESSES, Blueprint, INPUTS, OUTPUTS, RADII, Settings};
+use crate::material::hardening::{BACK_STRESSES, INPUTS, ModelDefinition, OUTPUTS, RADII, Settings};
 use crate::tools::learning::solve::{Inputs, NEURON, SOFTENING, Scales};
 
 /// Where each constant stands in the part of `θ` that each temperature has.
@@ -65,7 +65,7 @@ const TIE: f64 = 2.0;
 pub(super) type Switches = [bool; 3];
 
 #[derive(Clone)]
-pub(super) struct Family {
+pub(super) struct Parameterisation {
     /// One for each temperature.
     pub knots: Vec<Knot>,
     pub poissons_ratio: f64,
@@ -100,7 +100,7 @@ fn logistic(x: f64) -> f64 {
     1.0 / (1.0 + (-x).exp())
 }
 
-impl Family {
+impl Parameterisation {
     /// The length of a `θ` without neurons.
     pub fn constants(&self) -> usize {
         self.knots.len() * law::COUNT + shared::COUNT
@@ -160,7 +160,7 @@ impl Family {
     }
 
     /// How far the law's constants are from their priors, and from those at the next temperature.
-    pub fn surprises(&self, theta: &[f64]) -> Vec<f64> {
+    pub fn prior_residuals(&self, theta: &[f64]) -> Vec<f64> {
         let (laws, rest) = theta[..self.constants()].split_at(self.knots.len() * law::COUNT);
         let (laws, mut all) = (laws.as_chunks::<{ law::COUNT }>().0, rest.to_vec());
         for constant in 0..law::COUNT {
@@ -210,7 +210,7 @@ impl Family {
         }
     }
 
-    pub fn blueprint(&self, theta: &[f64]) -> Blueprint {
+    pub fn definition(&self, theta: &[f64]) -> ModelDefinition {
         let rows: Vec<_> =
             self.knots.iter().zip(theta.chunks(law::COUNT)).map(|(knot, theta)| self.law_at(knot, theta)).collect();
         let (law, own, [asymmetry, stagnation, falling]) = (rows[0], &theta[rows.len() * law::COUNT..], self.switches);
@@ -228,7 +228,6 @@ impl Family {
             }),
             fade: None,
             viscosity: self.clock.map(|_| law.viscosity),
-            temperatures: (rows.len() > 1).then_some(Table { interpolation: Interpolation::Cubic, rows }),
         };
         let scales =
             self.network.map_or(Scales { input: [1.0; INPUTS], output: [0.0; OUTPUTS] }, |network| network.scales);
@@ -237,7 +236,7 @@ impl Family {
             Elasticity::unchecked(self.knots[0].modulus, self.poissons_ratio),
             0.2 * self.reach[0] / self.knots[0].modulus,
         );
-        Blueprint {
+        ModelDefinition {
             elasticity: Elasticity::unchecked(law.youngs_modulus, self.poissons_ratio),
             yield_stress: law.yield_stress,
             parameters: scales.parameters(law.moduli, law.parameters().output_bias, &own[shared::COUNT..]),
@@ -248,6 +247,7 @@ impl Family {
                 softening_limit: SOFTENING * nominal.three_g(),
             },
             terms,
+            temperatures: (rows.len() > 1).then_some(Table { interpolation: Interpolation::Cubic, rows }),
         }
     }
 }

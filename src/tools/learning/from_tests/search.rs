@@ -1,12 +1,12 @@
-//! From histories to a model: the law, then a network if cross-validation finds that it earns its place.
+//! From histories to a model: the law, then a network if cross-validation finds that it lowers the error.
 
 use super::baseline::Classical;
-use super::committee::{Committee, error};
-use super::family::Family;
+use super::ensemble::{Ensemble, error};
+use super::fit_problem::penalties;
 use super::folds::{FOLDS, Fold, folds};
 use super::history::History;
-use super::lesson::penalties;
-use crate::material::hardening::Blueprint;
+use super::parameterisation::Parameterisation;
+use crate::material::hardening::ModelDefinition;
 use crate::material::hardening::terms::Fade;
 use crate::tools::learning::solve::{Inputs, explore};
 use anyhow::Result;
@@ -23,7 +23,7 @@ const CLEAN: f64 = 0.2;
 const EXACT: f64 = 1.5e-3;
 /// A row that the law misses by more than this many times its RMS error is likely a flaw of the record.
 const OUTLYING: f64 = 1.8;
-/// The members of a committee go through about this many rows between them, and cross-validation through a quarter.
+/// The members of an ensemble go through about this many rows between them, and cross-validation through a quarter.
 const ROW_BUDGET: usize = 12_000;
 
 /// Errors on what cross-validation left out.
@@ -38,16 +38,16 @@ pub(crate) struct Validation {
 }
 
 pub(super) struct Found {
-    pub model: Blueprint,
+    pub model: ModelDefinition,
     pub inputs: Inputs,
     pub penalty: f64,
     pub validation: Validation,
     /// Other models that the tests allow.
-    pub rivals: Vec<Blueprint>,
+    pub rivals: Vec<ModelDefinition>,
 }
 
 pub(super) struct Search<'a> {
-    pub family: Family,
+    pub parameterisation: Parameterisation,
     pub histories: &'a [History],
     pub is_non_proportional: bool,
     pub may_fade: bool,
@@ -57,8 +57,8 @@ pub(super) struct Search<'a> {
 
 /// The law, and the histories with less weight on what it cannot explain.
 pub(super) struct Start {
-    law: Committee,
-    tempered: Vec<History>,
+    law: Ensemble,
+    reweighted: Vec<History>,
 }
 
 /// A kind of network.
@@ -72,10 +72,10 @@ struct Kind {
 struct Trial {
     kind: Kind,
     error: f64,
-    models: Vec<Blueprint>,
+    models: Vec<ModelDefinition>,
 }
 
-fn validated(folds: &[Fold], models: &[Vec<Blueprint>]) -> f64 {
+fn validated(folds: &[Fold], models: &[Vec<ModelDefinition>]) -> f64 {
     let errors = folds.iter().zip(models).map(|(fold, models)| error(models, &fold.validation).powi(2));
     (errors.sum::<f64>() / folds.len() as f64).sqrt()
 }
@@ -103,37 +103,39 @@ impl Search<'_> {
     }
 
     pub fn law(&self) -> Start {
-        let mut tempered = self.histories.to_vec();
+        let mut reweighted = self.histories.to_vec();
         // A hot law takes too long to be fitted three times.
         for _ in 0..if self.is_hot() { 0 } else { 2 } {
-            let law = Committee::law(self.family.clone(), &shortened(&tempered)).refitted(&tempered, 1, 8).blueprints();
-            tempered = tempered
+            let law = Ensemble::law(self.parameterisation.clone(), &shortened(&reweighted))
+                .refitted(&reweighted, 1, 8)
+                .definitions();
+            reweighted = reweighted
                 .iter()
-                .map(|history| history.tempered(&history.replay().mean_stresses(&law), OUTLYING))
+                .map(|history| history.reweighted(&history.replay().mean_stresses(&law), OUTLYING))
                 .collect();
         }
-        let short = shortened(&tempered);
-        let law = Committee::law(self.family.clone(), &short).pruned(&short).refitted(&tempered, 6, 25);
-        (self.progress)(&format!("the law: error {:.3}%", 100.0 * error(&law.blueprints(), self.histories)));
-        Start { law, tempered }
+        let short = shortened(&reweighted);
+        let law = Ensemble::law(self.parameterisation.clone(), &short).pruned(&short).refitted(&reweighted, 6, 25);
+        (self.progress)(&format!("the law: error {:.3}%", 100.0 * error(&law.definitions(), self.histories)));
+        Start { law, reweighted }
     }
 
     /// Where a network that has learned these histories starts to fade.
-    fn fade(&self, model: &Blueprint, histories: &[History]) -> Option<Fade> {
+    fn fade(&self, model: &ModelDefinition, histories: &[History]) -> Option<Fade> {
         let material = model.clone().material().ok().filter(|_| self.may_fade)?;
         let (seen, memory) = explore(&material, histories.iter().map(History::replay)).ok()?;
         Some(Fade { memory: memory.max(1e-6), accumulated: seen.accumulated.max(1e-6) })
     }
 
-    fn faded(&self, committee: &Committee, histories: &[History]) -> Vec<Blueprint> {
-        let mut models = committee.blueprints();
+    fn faded(&self, ensemble: &Ensemble, histories: &[History]) -> Vec<ModelDefinition> {
+        let mut models = ensemble.definitions();
         let fade = self.fade(&models[0], histories);
         models.iter_mut().for_each(|model| model.terms.fade = fade);
         models
     }
 
-    fn trial(&self, folds: &[Fold], laws: &[Committee], kind: Kind, members: usize) -> Trial {
-        let learn = |(fold, law): (&Fold, &Committee)| {
+    fn trial(&self, folds: &[Fold], laws: &[Ensemble], kind: Kind, members: usize) -> Trial {
+        let learn = |(fold, law): (&Fold, &Ensemble)| {
             self.faded(&law.networks(&fold.training, kind.inputs, kind.is_free, members, self.seed), &fold.training)
         };
         let models: Vec<_> = folds.par_iter().zip(laws).map(learn).collect();
@@ -144,33 +146,33 @@ impl Search<'_> {
 
     /// A law without optional terms and one network around it, if that shows the tests to be free of scatter. The terms
     /// would then only stand in for what the network can learn.
-    fn clean(&self, kind: Kind, classical: &Classical) -> Option<[Committee; 2]> {
-        let family = Family { switches: [false; 3], ..self.family.clone() };
-        let law = Committee::law(family, &shortened(self.histories)).refitted(self.histories, 1, 8);
+    fn clean(&self, kind: Kind, classical: &Classical) -> Option<[Ensemble; 2]> {
+        let parameterisation = Parameterisation { switches: [false; 3], ..self.parameterisation.clone() };
+        let law = Ensemble::law(parameterisation, &shortened(self.histories)).refitted(self.histories, 1, 8);
         let lone = law.networks(self.histories, kind.inputs, kind.is_free, 1, self.seed);
-        (error(&lone.blueprints(), self.histories) < CLEAN * classical.error).then_some([law, lone])
+        (error(&lone.definitions(), self.histories) < CLEAN * classical.error).then_some([law, lone])
     }
 
-    pub fn run(&self, Start { law, tempered }: Start, classical: &Classical) -> Result<Found> {
+    pub fn run(&self, Start { law, reweighted }: Start, classical: &Classical) -> Result<Found> {
         let firm = Kind { inputs: Inputs { squares: self.is_non_proportional, ..Inputs::default() }, is_free: false };
         let free = Kind { inputs: Inputs { memory: true, ..firm.inputs }, is_free: true };
         let (is_exact, leaves_out_tests) =
-            (error(&law.blueprints(), self.histories) <= EXACT, self.histories.len() >= FOLDS);
+            (error(&law.definitions(), self.histories) <= EXACT, self.histories.len() >= FOLDS);
         let clean = if leaves_out_tests && !is_exact && !self.is_hot() { self.clean(free, classical) } else { None };
         let (law, clean) = clean.map_or((law, None), |[law, lone]| (law, Some(lone)));
         // What is left out is judged by its plain error.
         let (histories, plain) =
-            (if clean.is_some() { self.histories } else { &tempered }, folds(&shortened(self.histories)));
+            (if clean.is_some() { self.histories } else { &reweighted }, folds(&shortened(self.histories)));
         let pair = |(fold, plain): (Fold, &Fold)| Fold { validation: plain.validation.clone(), ..fold };
         let folds: Vec<_> = folds(&shortened(histories)).into_iter().zip(&plain).map(pair).collect();
 
         let refit = |fold: &Fold| match self.is_hot() {
             true => law.clone().refitted(&fold.training, 2, 25),
-            false => Committee::law(law.family.clone(), &fold.training),
+            false => Ensemble::law(law.parameterisation.clone(), &fold.training),
         };
         let laws: Vec<_> = folds.par_iter().map(refit).collect();
         let classicals: Vec<_> = plain.par_iter().map(|fold| vec![classical.refitted(&fold.training)]).collect();
-        let mut rivals: Vec<_> = laws.iter().map(Committee::blueprints).collect();
+        let mut rivals: Vec<_> = laws.iter().map(Ensemble::definitions).collect();
         let mut validation = Validation {
             network: None,
             law: validated(&folds, &rivals),
@@ -179,7 +181,7 @@ impl Search<'_> {
         };
         let (mut chosen, mut inputs) = (law, Inputs::default());
         if !is_exact {
-            // Made-up histories for an imitation have no time or temperature.
+            // Made-up histories for a distillation have no time or temperature.
             let members =
                 if clean.is_some() || self.is_hot() { 1 } else { (ROW_BUDGET / self.rows()).clamp(1, MEMBERS) };
             let trial =
@@ -201,10 +203,10 @@ impl Search<'_> {
                 (inputs, rivals) = (best.kind.inputs, vec![best.models, self.faded(&chosen, histories)]);
             }
         }
-        let fade = chosen.family.network.and_then(|_| self.fade(&chosen.blueprints()[0], histories));
-        let penalty = penalties(&chosen.family, chosen.scatter)[2];
+        let fade = chosen.parameterisation.network.and_then(|_| self.fade(&chosen.definitions()[0], histories));
+        let penalty = penalties(&chosen.parameterisation, chosen.scatter)[2];
         Ok(Found {
-            model: chosen.imitate(histories, fade, self.seed),
+            model: chosen.distil(histories, fade, self.seed),
             inputs,
             penalty,
             validation,

@@ -2,13 +2,13 @@
 
 use super::baseline::Classical;
 use super::evidence::{Evidence, tension};
-use super::family::Family;
 use super::history::History;
 use super::outcome::NO_REVERSAL;
+use super::parameterisation::Parameterisation;
 use super::search::{Found, Search, Validation, shortened};
 use super::{Choices, Fit, Outcome, Physics, VoceChaboche, checks, knots};
 use crate::material::Material;
-use crate::material::hardening::Blueprint;
+use crate::material::hardening::ModelDefinition;
 use crate::tools::lab::coupon::Test;
 use crate::tools::learning::solve::{TOO_STIFF, explore, set_longest_steps};
 use anyhow::{Result, anyhow};
@@ -21,7 +21,7 @@ pub struct Study {
     pub(crate) evidence: Evidence,
 }
 
-fn family(tests: &[&Test], histories: &[History], choices: Choices, physics: Physics) -> Family {
+fn parameterisation(tests: &[&Test], histories: &[History], choices: Choices, physics: Physics) -> Parameterisation {
     let most = |measure: &dyn Fn(usize) -> f64| (0..tests.len()).map(measure).fold(0.0, f64::max);
     let rate = histories.iter().map(|history| history.rate().ln() / histories.len() as f64).sum::<f64>().exp();
     let signs = [-1.0, 1.0].map(|sign| {
@@ -34,7 +34,7 @@ fn family(tests: &[&Test], histories: &[History], choices: Choices, physics: Phy
         tests.iter().any(|test| checks::reverses(&test.coupon)),
         unloads,
     ];
-    Family {
+    Parameterisation {
         knots: knots::knots(tests, histories, choices.youngs_modulus, choices.poissons_ratio),
         poissons_ratio: choices.poissons_ratio,
         yield_stress: choices.yield_stress,
@@ -49,7 +49,7 @@ fn family(tests: &[&Test], histories: &[History], choices: Choices, physics: Phy
 }
 
 /// The material with the longest steps that it bears, and whether those are accurate.
-fn finish(mut model: Blueprint, strain: f64) -> Result<(Material, bool)> {
+fn finish(mut model: ModelDefinition, strain: f64) -> Result<(Material, bool)> {
     let is_accurate = set_longest_steps(&mut model, strain)?;
     let material = model.material().map_err(|cause| anyhow!("the fit ended at an unusable material: {cause}"))?;
     material.silence();
@@ -62,16 +62,17 @@ pub(super) fn learn(
     choices: Choices,
     physics: Physics,
     progress: &(dyn Fn(&str) + Sync),
-) -> Result<(Fit, Validation, Vec<Blueprint>)> {
+) -> Result<(Fit, Validation, Vec<ModelDefinition>)> {
     tests.iter().try_for_each(|test| checks::check_conditions(test, physics))?;
     checks::check(tests, choices, physics)?;
     let uses = [physics.rate_dependent, physics.temperature_dependent];
     let histories: Vec<_> = tests.iter().map(|test| History::new(test, uses).thinned(&test.coupon)).collect();
-    let (family, coupons): (_, Vec<_>) =
-        (family(tests, &histories, choices, physics), tests.iter().map(|test| &test.coupon).collect());
-    let (strain, is_non_proportional) = (family.reach[1], coupons.iter().any(|test| checks::is_non_proportional(test)));
+    let (parameterisation, coupons): (_, Vec<_>) =
+        (parameterisation(tests, &histories, choices, physics), tests.iter().map(|test| &test.coupon).collect());
+    let (strain, is_non_proportional) =
+        (parameterisation.reach[1], coupons.iter().any(|test| checks::is_non_proportional(test)));
     let search = Search {
-        family,
+        parameterisation,
         histories: &histories,
         is_non_proportional,
         may_fade: !physics.von_mises,
@@ -80,8 +81,10 @@ pub(super) fn learn(
     };
     let calibrate = || {
         let classical = match uses {
-            [false, false] => Classical::cold(&coupons, [&shortened(&histories), &histories], &search.family, choices),
-            _ => Classical::hot(&histories, &search.family),
+            [false, false] => {
+                Classical::cold(&coupons, [&shortened(&histories), &histories], &search.parameterisation, choices)
+            }
+            _ => Classical::hot(&histories, &search.parameterisation),
         };
         progress(&format!("Voce-Chaboche: error {:.3}% on {} rows", 100.0 * classical.error, search.rows()));
         classical

@@ -1,6 +1,6 @@
 //! The classical law's constants, and the lines that give them to Abaqus.
 
-use crate::material::hardening::Blueprint;
+use crate::material::hardening::ModelDefinition;
 use crate::tools::learning::solve::SOFTENING;
 
 /// Its constants, in MPa.
@@ -20,7 +20,7 @@ pub struct VoceChaboche {
 
 impl VoceChaboche {
     /// From a law with one back stress that is too small to matter.
-    pub(super) fn new(law: &Blueprint) -> Self {
+    pub(super) fn new(law: &ModelDefinition) -> Self {
         let (moduli, output) = (law.parameters.moduli, law.parameters.output_bias);
         let unused = usize::from(moduli[0] < moduli[3]);
         Self {

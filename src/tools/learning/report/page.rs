@@ -54,7 +54,7 @@ fn facts(outcome: &Outcome, evidence: &Evidence) -> Vec<String> {
         ),
     ];
     if let Law::Hardening(network) = material.law() {
-        facts.extend(network.blueprint().terms.sentences());
+        facts.extend(network.definition().sentences());
     }
     facts.extend(evidence.validation.and_then(|validation| {
         let (network, law) = (percent(validation.network?), percent(validation.law));

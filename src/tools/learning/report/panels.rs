@@ -108,7 +108,7 @@ pub(super) fn beyond(evidence: &Evidence) -> Vec<Panel> {
         let mut panel = panel(title, axes, points);
         let band =
             spread.iter().enumerate().flat_map(|(row, edges)| edges.map(|edge| (100.0 * x[row], edge - zero(row))));
-        panel.curves.splice(..0, (!spread.is_empty()).then(|| Curve::new("committee's spread", BAND, band)));
+        panel.curves.splice(..0, (!spread.is_empty()).then(|| Curve::new("ensemble's spread", BAND, band)));
         panel
     };
     vec![

@@ -2,7 +2,7 @@
 
 use super::Replay;
 use crate::algebra::simd::WIDTH;
-use crate::material::hardening::Blueprint;
+use crate::material::hardening::ModelDefinition;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
@@ -12,7 +12,7 @@ const DIFFERENCE: f64 = 1e-6;
 pub(crate) trait Objective: Sync + Sized {
     fn histories(&self) -> Vec<Replay<'_>>;
     /// What `θ` means.
-    fn model(&self, theta: &[f64]) -> Blueprint;
+    fn model(&self, theta: &[f64]) -> ModelDefinition;
     /// Each is linear in `θ`.
     fn penalties(&self, theta: &[f64]) -> Vec<f64>;
     /// The range of a parameter, unless it is pinned.

@@ -1,7 +1,7 @@
 //! Least squares in a [`Space`].
 
 use super::{Objective, Replay, Series, Space};
-use crate::material::hardening::Blueprint;
+use crate::material::hardening::ModelDefinition;
 
 /// Minimise the mean squared error of the series, plus `penalty² ‖θ − anchor‖²`.
 #[derive(Clone, Copy)]
@@ -21,8 +21,8 @@ impl Objective for Problem<'_> {
         self.series.iter().map(Replay::from).collect()
     }
 
-    fn model(&self, theta: &[f64]) -> Blueprint {
-        self.space.blueprint(theta)
+    fn model(&self, theta: &[f64]) -> ModelDefinition {
+        self.space.definition(theta)
     }
 
     fn penalties(&self, theta: &[f64]) -> Vec<f64> {

@@ -1,12 +1,12 @@
 //! Eight models on one history at once, one in each SIMD lane.
 
 use super::Series;
-use crate::algebra::simd::{Isa, Kernel, Lanes, WIDTH};
+use crate::algebra::simd::{Isa, Kernel, Lanes, WIDTH, has_shortcuts};
 use crate::algebra::{Deviator, each};
 use crate::material::Conditions;
 use crate::material::hardening::temperature::Curves;
 use crate::material::hardening::{
-    Blueprint, Coefficients, Equations, Heating, Motion, Parameters, Point, Site, Weights, form,
+    Coefficients, Equations, Heating, Increment, ModelDefinition, Parameters, Reduction, State, Weights,
 };
 
 /// A history to take models through.
@@ -24,20 +24,18 @@ impl<'a> From<&'a Series> for Replay<'a> {
 }
 
 impl Replay<'_> {
-    /// Each channel's stress at each row, for up to eight models of one form. A model that fails has NaN among them.
-    pub fn stresses(&self, models: &[&Blueprint]) -> Vec<[f64; WIDTH]> {
+    /// Each channel's stress at each row, for up to eight models with the same terms. A model that fails has NaN among them.
+    pub fn stresses(&self, models: &[&ModelDefinition]) -> Vec<[f64; WIDTH]> {
         let (replay, models) = (*self, &std::array::from_fn(|lane| models[lane.min(models.len() - 1)]));
-        match (self.series.channels, models[0].form()) {
-            (..=1, form::VISCOUS) => Isa::chosen().run(Run::<1, { form::VISCOUS }> { replay, models }),
-            (2, form::VISCOUS) => Isa::chosen().run(Run::<2, { form::VISCOUS }> { replay, models }),
-            (..=1, _) => Isa::chosen().run(Run::<1, { form::EXTENDED }> { replay, models }),
-            (2, _) => Isa::chosen().run(Run::<2, { form::EXTENDED }> { replay, models }),
-            _ => Isa::chosen().run(Run::<5, { form::PLAIN }> { replay, models }),
+        match self.series.channels {
+            ..=1 => Isa::chosen().run(Run::<1> { replay, models }),
+            2 => Isa::chosen().run(Run::<2> { replay, models }),
+            _ => Isa::chosen().run(Run::<5> { replay, models }),
         }
     }
 
     /// The weighted errors of those stresses, on the rows that have a weight.
-    pub fn residuals(&self, models: &[&Blueprint]) -> Vec<[f64; WIDTH]> {
+    pub fn residuals(&self, models: &[&ModelDefinition]) -> Vec<[f64; WIDTH]> {
         let (mut values, channels, mut kept) = (self.stresses(models), self.series.channels, 0);
         for (at, row) in self.series.rows.iter().enumerate().filter(|(_, row)| row.weight != 0.0) {
             for k in 0..channels {
@@ -50,7 +48,7 @@ impl Replay<'_> {
     }
 
     /// The stress at each row, averaged over any number of models.
-    pub fn mean_stresses(&self, models: &[Blueprint]) -> Vec<Deviator> {
+    pub fn mean_stresses(&self, models: &[ModelDefinition]) -> Vec<Deviator> {
         let mut means = vec![Deviator::zero(); self.series.rows.len()];
         for group in models.chunks(WIDTH) {
             let stresses = self.stresses(&group.iter().collect::<Vec<_>>());
@@ -64,85 +62,92 @@ impl Replay<'_> {
     }
 }
 
-struct Run<'a, const N: usize, const FORM: u8> {
+struct Run<'a, const N: usize> {
     replay: Replay<'a>,
-    models: &'a [&'a Blueprint; WIDTH],
+    models: &'a [&'a ModelDefinition; WIDTH],
 }
 
 /// Puts one parameter set in each lane.
-fn side_by_side<L: Lanes>(sets: [&Parameters; WIDTH]) -> Parameters<L> {
-    let lanes = |pick: &dyn Fn(&Parameters) -> f64| L::load(&sets.map(pick));
-    let neurons = 0..sets[0].hidden_bias.len();
-    Parameters {
+#[inline(never)]
+fn side_by_side<L: Lanes>(models: &[&ModelDefinition; WIDTH]) -> Weights<L> {
+    let lanes = |pick: &dyn Fn(&Parameters) -> f64| L::load(&models.map(|model| pick(&model.parameters)));
+    let neurons = || 0..models[0].parameters.hidden_bias.len();
+    let parameters = Parameters {
         moduli: std::array::from_fn(|i| lanes(&|set| set.moduli[i])),
-        hidden_weight: neurons
-            .clone()
-            .map(|j| std::array::from_fn(|k| lanes(&|set| set.hidden_weight[j][k])))
-            .collect(),
-        hidden_bias: neurons.clone().map(|j| lanes(&|set| set.hidden_bias[j])).collect(),
-        output_weight: neurons.map(|j| std::array::from_fn(|o| lanes(&|set| set.output_weight[j][o]))).collect(),
+        hidden_weight: neurons().map(|j| std::array::from_fn(|k| lanes(&|set| set.hidden_weight[j][k]))).collect(),
+        hidden_bias: neurons().map(|j| lanes(&|set| set.hidden_bias[j])).collect(),
+        output_weight: neurons().map(|j| std::array::from_fn(|o| lanes(&|set| set.output_weight[j][o]))).collect(),
         output_bias: std::array::from_fn(|o| lanes(&|set| set.output_bias[o])),
-    }
+    };
+    let used = std::array::from_fn(|k| models.iter().any(|model| model.used_inputs()[k]));
+    let mut weights = Weights::new(L::from(1.0), L::from(1.0), &parameters, models[0].settings, used);
+    weights.network.set_scales(|k| L::load(&models.map(|model| model.settings.input_scale[k])));
+    Weights { is_extended: models[0].is_extended(), ..weights }
 }
 
 /// The coefficients of each model, by temperature.
-struct Tables<'a>([(&'a Blueprint, Coefficients<f64>, Option<Curves>); WIDTH]);
+struct Tables<'a>([(&'a ModelDefinition, Coefficients<f64>, Option<Curves>); WIDTH]);
 
 impl Tables<'_> {
     #[inline(never)]
     fn at<L: Lanes>(&self, temperature: f64) -> Coefficients<L> {
-        let plain = self.0.each_ref().map(|(model, own, curves)| {
-            curves.as_ref().map_or(*own, |curves| own.at(&curves.at(temperature), model.elasticity.youngs_modulus))
-        });
-        Coefficients::gather(|pick| L::load(&plain.each_ref().map(pick)))
+        let mut numbers = Vec::with_capacity(64);
+        for (lane, (model, own, curves)) in self.0.iter().enumerate() {
+            let k =
+                curves.as_ref().map_or(*own, |curves| own.at(&curves.at(temperature), model.elasticity.youngs_modulus));
+            let mut places = 0..;
+            k.map(&mut |value| match places.next() {
+                Some(place) if lane > 0 => {
+                    numbers.get_mut(place).into_iter().for_each(|all: &mut [f64; WIDTH]| all[lane] = value)
+                }
+                _ => numbers.push([value; WIDTH]),
+            });
+        }
+        let mut numbers = numbers.iter();
+        self.0[0].1.map(&mut |_| L::load(numbers.next().expect("all models have the same terms")))
     }
 }
 
-impl<const N: usize, const FORM: u8> Kernel for Run<'_, N, FORM> {
+impl<const N: usize> Kernel for Run<'_, N> {
     type Output = Vec<[f64; WIDTH]>;
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
-        let (Replay { series, conditions }, models, zero) = (self.replay, self.models, L::from(0.0));
-        let tables = Tables(
-            models.map(|model| (model, model.coefficients(), model.terms.temperatures.as_ref().map(Curves::new))),
-        );
-        let used = std::array::from_fn(|k| models.iter().any(|model| model.used_inputs()[k]));
-        let parameters = side_by_side::<L>(models.map(|model| &model.parameters));
-        let weights = &Weights::new(L::from(1.0), L::from(1.0), &parameters, models[0].settings, used);
-        let curves = tables.0[0].2.as_ref();
+        let (Replay { series, conditions }, models) = (self.replay, self.models);
+        if const { N < 5 && !has_shortcuts::<L>() } {
+            return L::run(Run::<5> { replay: self.replay, models });
+        }
+        let tables =
+            Tables(models.map(|model| (model, model.coefficients(), model.temperatures.as_ref().map(Curves::new))));
+        let (weights, curves) = (&side_by_side::<L>(models), tables.0[0].2.as_ref());
         let held =
             |step: Option<&Conditions>| curves.zip(step).map_or(0.0, |(curves, step)| curves.held(step.temperature));
-        let mut temperature = held(conditions.first());
-        let (mut k, mut stresses) =
-            (tables.at::<L>(temperature), vec![[f64::NAN; WIDTH]; series.rows.len() * series.channels]);
-        let (mut site, mut strain, mut volume) = (Site::from(Point::<L, N>::virgin()), Deviator::zero(), zero);
-        for (at, (row, stresses)) in series.rows.iter().zip(stresses.chunks_mut(series.channels)).enumerate() {
-            let temperatures = [temperature, held(conditions.get(at))];
-            if temperatures[0] != temperatures[1] {
-                (temperature, k) = (temperatures[1], tables.at(temperatures[1]));
+        // A coupon is free of lateral stress, and its lateral strain is not measured.
+        let reduction = (series.channels < 5).then(|| Reduction::new(1, models[0].elasticity.poissons_ratio));
+        let (mut temperature, at): (_, &dyn Fn(f64) -> _) =
+            (held(conditions.first()), &|temperature| tables.at::<L>(temperature));
+        let (mut k, mut stresses) = (at(temperature), vec![[f64::NAN; WIDTH]; series.rows.len() * series.channels]);
+        let (mut state, mut last) = (State::<L, N>::virgin(), Deviator::zero());
+        for (index, (row, stresses)) in series.rows.iter().zip(stresses.chunks_mut(series.channels)).enumerate() {
+            let temperatures = [temperature, held(conditions.get(index))];
+            let heating = curves.filter(|_| temperatures[0] != temperatures[1]).map(|curves| Heating {
+                at,
+                temperatures,
+                stride: curves.stride,
+            });
+            if heating.is_some() {
+                (temperature, k) = (temperatures[1], at(temperatures[1]));
             }
-            let (equations, last) = (Equations::<L, FORM> { k: &k, weights, wants_energy: false }, (strain, volume));
-            strain = Deviator::<f64, N>::read(&row.strain.0).lift::<L>();
-            if N < 5 {
-                // A coupon's lateral strain is not measured. Its own stress gives the change of volume, which spares a Newton loop.
-                volume =
-                    (k.bulk * equations.stiffness(site.point.accumulated).0).inverse().times(row.stress.0[0] / 3.0);
-                strain.0[0] = strain.0[0] - volume.times(1.0 / 3.0);
-            }
-            let duration = conditions.get(at).map_or(0.0, |step| step.duration);
-            let motion = Motion { increment: strain - last.0, volume: [last.1, volume], duration };
-            let next = match curves {
-                Some(curves) if N < 5 && temperatures[0] != temperatures[1] => {
-                    let at = |temperature| tables.at::<L>(temperature);
-                    Heating { weights, wants_energy: false, at, temperatures, stride: curves.stride }
-                        .advance::<L, N, FORM>(site, &motion)
-                }
-                _ => equations.advance(site, equations.load(&motion)),
+            let strain = Deviator::<f64, N>::read(&(row.strain - last).0).lift::<L>();
+            let duration = L::from(conditions.get(index).map_or(0.0, |step| step.duration));
+            let increment = Increment { duration, reduction, ..Increment::isochoric(strain) };
+            let Some(next) =
+                Equations { k: &k, weights, wants_energy: false }.advance_heated(state, &increment, heating)
+            else {
+                break;
             };
-            let Some(next) = next else { break };
-            site = next;
-            each!(c < N => if let Some(stress) = stresses.get_mut(c) { *stress = site.point.stress.0[c].to_array() });
+            (state, last) = (next, row.strain);
+            each!(c < N => if let Some(stress) = stresses.get_mut(c) { *stress = state.stress.0[c].to_array() });
         }
         stresses
     }

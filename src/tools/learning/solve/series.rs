@@ -38,19 +38,17 @@ impl Series {
         Self { rows: (0..strains.len()).map(row).collect(), channels }
     }
 
-    /// Deviatoric strains with the mean stresses that some `θ` give for them.
+    /// Strains with the mean stresses that some `θ` give for them.
     pub fn labelled(strains: &[Deviator], channels: usize, space: &Space, thetas: &[Vec<f64>]) -> Self {
         let rows = strains.iter().map(|&strain| Row { strain, stress: Deviator::zero(), weight: 1.0 }).collect();
         let blank = Self { rows, channels };
         let stresses = blank.mean_stresses(space, thetas);
-        let compliance = blank.volume_compliance(&space.blueprint(&thetas[0]).elasticity);
-        let measured = |(&strain, stress): (&Deviator, &Deviator)| strain.plus(compliance * stress.0[0], AXIAL);
-        Self::new(&strains.iter().zip(&stresses).map(measured).collect::<Vec<_>>(), &stresses, channels)
+        Self::new(strains, &stresses, channels)
     }
 
     /// The stress at each row, averaged over some `θ`.
     pub fn mean_stresses(&self, space: &Space, thetas: &[Vec<f64>]) -> Vec<Deviator> {
-        Replay::from(self).mean_stresses(&thetas.iter().map(|theta| space.blueprint(theta)).collect::<Vec<_>>())
+        Replay::from(self).mean_stresses(&thetas.iter().map(|theta| space.definition(theta)).collect::<Vec<_>>())
     }
 
     /// Scales the weights so that the residuals' norm is a relative error.

@@ -1,7 +1,7 @@
 //! The parameter vector `θ`: coordinates in which a unit step means about as much for every parameter.
 
 use crate::material::hardening::{
-    BACK_STRESSES, Blueprint, INPUTS, LEAST_TARGETS, OUTPUTS, Parameters, RADII, Settings, input,
+    BACK_STRESSES, INPUTS, LEAST_TARGETS, ModelDefinition, OUTPUTS, Parameters, RADII, Settings, input,
 };
 use crate::material::{Elasticity, Material};
 use anyhow::Result;
@@ -187,17 +187,17 @@ impl Space {
     }
 
     /// The model, whose constants are not checked.
-    pub(crate) fn blueprint(&self, theta: &[f64]) -> Blueprint {
+    pub(crate) fn definition(&self, theta: &[f64]) -> ModelDefinition {
         let ([youngs_modulus, yield_stress], parameters) = self.parameters(theta);
         let elasticity = Elasticity::unchecked(youngs_modulus, self.poissons_ratio);
-        Blueprint { elasticity, yield_stress, parameters, settings: self.settings, terms: Default::default() }
+        ModelDefinition::plain(elasticity, yield_stress, parameters, self.settings)
     }
 
     /// The material, with this longest substep and this longest short step.
     pub fn material(&self, theta: &[f64], substep: f64, short_step: f64) -> Result<Material> {
-        super::substep::material(&Blueprint {
+        super::substep::material(&ModelDefinition {
             settings: Settings { substep, short_step, ..self.settings },
-            ..self.blueprint(theta)
+            ..self.definition(theta)
         })
     }
 

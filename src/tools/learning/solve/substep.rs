@@ -4,7 +4,7 @@ use super::Space;
 use super::histories::{legs, log_uniform, random, smooth};
 use super::response;
 use crate::material::Material;
-use crate::material::hardening::{Blueprint, form};
+use crate::material::hardening::ModelDefinition;
 use anyhow::{Result, anyhow, ensure};
 
 /// The stress error that the size of a host's steps may cause, and that which the two lengths may.
@@ -13,22 +13,22 @@ const AIM: f64 = 0.003;
 pub(crate) const TOO_STIFF: &str =
     "the model's rates change so abruptly that no substep keeps large increments within 0.5% of small ones";
 
-pub(super) fn material(model: &Blueprint) -> Result<Material> {
+pub(super) fn material(model: &ModelDefinition) -> Result<Material> {
     model.clone().material().map_err(|cause| anyhow!("the fit ended at an unusable material: {cause}"))
 }
 
 /// The material with the longest substep, and then the longest short step, for which steps of any size on random paths
 /// up to `strain` stay close to tiny ones. It is an error if no substep keeps them within 0.5%.
 pub fn with_longest_steps(space: &Space, theta: &[f64], strain: f64) -> Result<Material> {
-    let mut model = space.blueprint(theta);
+    let mut model = space.definition(theta);
     ensure!(set_longest_steps(&mut model, strain)?, "{TOO_STIFF}; train with another --seed, or on a smoother law");
     material(&model)
 }
 
 /// Sets those two lengths, and tells whether they meet the tolerance.
-pub(crate) fn set_longest_steps(model: &mut Blueprint, strain: f64) -> Result<bool> {
+pub(crate) fn set_longest_steps(model: &mut ModelDefinition, strain: f64) -> Result<bool> {
     let mut cold = model.clone();
-    (cold.terms.viscosity, cold.terms.temperatures) = (None, None);
+    (cold.terms.viscosity, cold.temperatures) = (None, None);
     let yield_strain = model.yield_stress / model.elasticity.three_g();
     let (shortest, never) = (0.02 * yield_strain, 2e-3 * yield_strain);
     let with = |substep: f64, short_step: f64| {
@@ -38,7 +38,7 @@ pub(crate) fn set_longest_steps(model: &mut Blueprint, strain: f64) -> Result<bo
     };
     let (fine, mut probes) = (with(shortest / 2.0, never)?, Vec::new());
     // Short steps err most where they circle the yield surface.
-    let circling = if model.form() == form::PLAIN { 12 } else { 0 };
+    let circling = if !model.is_extended() { 12 } else { 0 };
     for index in 0..12 + circling {
         let (rng, mut reference) = (&mut random(0, "substep", index), Vec::new());
         let strains = if index < 12 {
@@ -74,7 +74,7 @@ pub(crate) fn set_longest_steps(model: &mut Blueprint, strain: f64) -> Result<bo
     let found = lengths(0.6 * yield_strain).find(|&length| is_close(length, never));
     // Only the plain law has a faster way for short steps.
     let short_step = found
-        .filter(|_| model.form() == form::PLAIN)
+        .filter(|_| !model.is_extended())
         .and_then(|substep| lengths(substep).find(|&length| is_close(length, length) && is_close(substep, length)));
     (model.settings.substep, model.settings.short_step) = (found.unwrap_or(shortest), short_step.unwrap_or(never));
     Ok(found.is_some() || least <= TOLERANCE)

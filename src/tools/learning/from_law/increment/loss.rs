@@ -2,7 +2,7 @@
 
 use super::Variant;
 use super::data::Snapshot;
-use crate::algebra::{Deviator, Strain, Stress, each};
+use crate::algebra::{Deviator, Strain, Stress};
 use crate::material::Material;
 use crate::material::increment::{Architecture, STRAIN_SCALE, STRESS_SCALE, Situation};
 use candle_core::{Device, Result, Tensor};
@@ -67,7 +67,7 @@ fn matrix(values: impl IntoIterator<Item = f64>, columns: usize) -> Result<Tenso
 impl<'a> Loss<'a> {
     pub fn new(teacher: &'a Material, architecture: Architecture) -> Result<Self> {
         let outputs = 0..2 * architecture.components();
-        let units = || outputs.clone().map(|o| architecture.increments(&each!(j < 12 => f64::from(j == o))));
+        let units = || outputs.clone().map(|o| architecture.increments(&std::array::from_fn(|j| f64::from(j == o))));
         Ok(Self {
             teacher,
             architecture,

@@ -1,0 +1,95 @@
+//! All that defines a hardening network, as its model file has it.
+
+use super::law::temperature::Table;
+use super::law::terms::Terms;
+use super::law::{BLOCK, Coefficients, INPUTS, Parameters, RADII, Settings};
+use crate::material::Elasticity;
+use serde_json::{Value, json};
+
+/// A hardening network, as plain numbers.
+#[derive(Clone, Debug)]
+pub(crate) struct ModelDefinition {
+    pub elasticity: Elasticity,
+    pub yield_stress: f64,
+    pub parameters: Parameters,
+    pub settings: Settings,
+    pub terms: Terms,
+    pub temperatures: Option<Table>,
+}
+
+const TEMPERATURES: &str = "temperatures";
+
+impl ModelDefinition {
+    /// Von Mises plasticity at one temperature.
+    pub fn plain(elasticity: Elasticity, yield_stress: f64, parameters: Parameters, settings: Settings) -> Self {
+        Self { elasticity, yield_stress, parameters, settings, terms: Terms::default(), temperatures: None }
+    }
+
+    /// The inputs whose weights are not all zero.
+    pub fn used_inputs(&self) -> [bool; INPUTS] {
+        std::array::from_fn(|k| self.parameters.hidden_weight.iter().any(|row| row[k] != 0.0))
+    }
+
+    /// The oldest format that can hold it.
+    pub fn format_version(&self) -> u64 {
+        self.terms.format_version().max(1 + u64::from(self.temperatures.is_some()))
+    }
+
+    pub fn is_extended(&self) -> bool {
+        self.format_version() > 1
+    }
+
+    /// The optional terms and the table of temperatures, as one object.
+    pub fn terms_json(&self) -> Value {
+        let mut object = json!(self.terms);
+        if let Some(table) = &self.temperatures {
+            object[TEMPERATURES] = json!(table);
+        }
+        object
+    }
+
+    /// The reverse of [`Self::terms_json`].
+    pub fn with_terms(self, mut object: Value) -> serde_json::Result<Self> {
+        let table = object.as_object_mut().and_then(|keys| keys.remove(TEMPERATURES)).unwrap_or_default();
+        Ok(Self { terms: serde_json::from_value(object)?, temperatures: serde_json::from_value(table)?, ..self })
+    }
+
+    /// What each term does, for a user.
+    #[cfg(feature = "tools")]
+    pub fn sentences(&self) -> Vec<String> {
+        let range = self.temperatures.as_ref().map(|Table { rows, .. }| {
+            let [least, most] = [rows[0].temperature, rows[rows.len() - 1].temperature];
+            format!(
+                "The constants follow the temperature from {least:.0} °C, for which they are shown, to {most:.0} °C."
+            )
+        });
+        self.terms.sentences().into_iter().chain(range).collect()
+    }
+
+    /// The coefficients; with a table of temperatures, those from which [`Coefficients::at`] gives the others.
+    pub fn coefficients(&self) -> Coefficients<f64> {
+        let Self { elasticity, yield_stress, ref parameters, terms, .. } = *self;
+        let plain = Coefficients::plain(elasticity.three_g(), yield_stress, parameters.moduli, parameters.output_bias);
+        // A hot steel softens until the overstress carries nearly all that the back stresses do not.
+        let least_targets = if terms.viscosity.is_some() { [-yield_stress; RADII] } else { plain.least_targets };
+        Coefficients { bulk: elasticity.bulk_modulus, least_targets, terms, ..plain }
+    }
+
+    /// Says which of its constants is wrong.
+    pub(super) fn check(&self) -> Result<(), String> {
+        let Self { elasticity, parameters, settings, terms, temperatures, .. } = self;
+        let neurons = parameters.hidden_bias.len();
+        if !neurons.is_multiple_of(BLOCK)
+            || [parameters.hidden_weight.len(), parameters.output_weight.len()] != [neurons; 2]
+        {
+            return Err(format!("the layers must have the same number of neurons, a multiple of {BLOCK}"));
+        }
+        if !parameters.moduli.iter().all(|modulus| (1e-12..1e12).contains(modulus)) {
+            return Err("every kinematic modulus must be positive".into());
+        }
+        Elasticity::new(elasticity.youngs_modulus, elasticity.poissons_ratio)?;
+        settings.check()?;
+        terms.check()?;
+        temperatures.iter().try_for_each(|table| table.check(terms.viscosity.is_some()))
+    }
+}

@@ -1,0 +1,190 @@
+//! What the engines share of one step at one point: its temperatures, its elastic strains, and the way back to the state.
+
+use super::layout::{self, TEMPERATURE};
+use super::material::HardeningNetwork;
+use crate::algebra::{Deviator, Number, Over, Real, Solver, Strain, Stress};
+use crate::material::hardening::integrate::{Heating, Increment, Reduction};
+use crate::material::hardening::law::{Coefficients, Equations, Invariants, State};
+use crate::material::{Conditions, KELVIN, LARGEST_VALUE, Material, state};
+
+/// Room for the coefficients at two temperatures.
+pub(super) type Room = [Option<Coefficients<f64>>; 2];
+
+pub(super) struct StepContext<'a> {
+    network: &'a HardeningNetwork,
+    before: &'a Coefficients<f64>,
+    /// The equations at the end of the step.
+    pub law: Equations<'a, f64>,
+    temperatures: Option<[f64; 2]>,
+    duration: f64,
+    reduction: Option<Reduction>,
+}
+
+impl HardeningNetwork {
+    /// The temperature that a state is at, and that which a step takes it to, both within the table.
+    #[inline(always)]
+    fn temperatures(&self, conditions: &Conditions, state: &[f64]) -> Option<[f64; 2]> {
+        let curves = self.curves.as_ref()?;
+        let (stored, end) = (state[TEMPERATURE], curves.held(conditions.temperature));
+        // A host in single precision rounds the stored value. That is no change of temperature.
+        let start = if (stored - (end + KELVIN)).abs() <= f64::from(f32::EPSILON) * stored {
+            end
+        } else if stored > 0.0 {
+            stored - KELVIN
+        } else {
+            conditions.first_temperature
+        };
+        Some([curves.held(start), end])
+    }
+
+    /// A step of a point with that many direct stresses.
+    #[inline(always)]
+    pub(super) fn context<'a>(
+        &'a self,
+        conditions: &Conditions,
+        direct: usize,
+        state: &[f64],
+        [first, last]: &'a mut Room,
+    ) -> StepContext<'a> {
+        let (mut law, temperatures) = (self.weights.equations(), self.temperatures(conditions, state));
+        let mut before = law.k;
+        if let Some([start, end]) = temperatures {
+            law.k = last.insert(self.coefficients_at(end));
+            before = if start == end { law.k } else { first.insert(self.coefficients_at(start)) };
+        }
+        let duration = if law.k.terms.viscosity.is_some() { conditions.duration } else { 0.0 };
+        let reduction =
+            if direct < 3 { Some(Reduction::new(direct, self.definition.elasticity.poissons_ratio)) } else { None };
+        StepContext { network: self, before, law, temperatures, duration, reduction }
+    }
+
+    /// The elastic modulus in a state, over that of the material's [`Material::elasticity`].
+    #[inline(always)]
+    pub(in crate::material) fn stiffness_ratio(&self, state: &[f64], conditions: &Conditions) -> f64 {
+        // A corrupt state has an elastic tangent too.
+        let fallen = self.weights.equations().stiffness(state[state::ACCUMULATED].at_least(0.0).min(LARGEST_VALUE)).0;
+        match self.curves.as_ref().zip(self.temperatures(conditions, state)) {
+            Some((curves, [start, _])) => {
+                fallen * curves.at(start).youngs_modulus / self.definition.elasticity.youngs_modulus
+            }
+            None => fallen,
+        }
+    }
+
+    /// The stress and the stiffness ratio after a step, if it changes nothing else.
+    #[inline(always)]
+    pub(in crate::material) fn elastic_step(
+        &self,
+        material: &Material,
+        unit: f64,
+        conditions: &Conditions,
+        (increment, stress, state): (&Strain, &Stress, &[f64]),
+    ) -> Option<(Stress, f64)> {
+        let (mut law, mut ratio, room) = (self.weights.equations(), 1.0, &mut None);
+        if let Some([start, end]) = self.temperatures(conditions, state) {
+            if start != end || state[TEMPERATURE] == 0.0 {
+                return None;
+            }
+            law.k = room.insert(self.coefficients_at(end));
+            ratio = law.k.three_g * self.weights.coefficients.three_g.inverse();
+        }
+        let x = layout::scalars::<f64, f64>(&self.weights, state);
+        let f = law.stiffness(x.accumulated).0;
+        let trial = *stress + material.elasticity.stress(*increment) * (unit * ratio * f);
+        let is_inside = law.encloses(&x, trial, unit, state);
+        let is_elastic = match &law.k.terms.viscosity {
+            Some(viscosity) => {
+                let recovers = x.accumulated > 0.0 && viscosity.recovery != [0.0; 4];
+                conditions.duration == 0.0 || (!recovers && is_inside && law.encloses(&x, *stress, unit, state))
+            }
+            None => is_inside || *increment == Strain::default(),
+        };
+        is_elastic.then_some((trial, ratio * f))
+    }
+}
+
+impl Equations<'_, f64> {
+    /// Whether a stress, in the host's unit, lies within the yield surface of a state.
+    #[inline(always)]
+    fn encloses(&self, x: &Invariants<f64>, stress: Stress, unit: f64, state: &[f64]) -> bool {
+        let shrinkage = self.pressure_term(stress.mean() * (unit * self.stiffness(x.accumulated).0).inverse()).0;
+        state::is_inside(stress, self.radius(self.free_radius(x), shrinkage) * unit, state)
+    }
+}
+
+impl StepContext<'_> {
+    #[inline(always)]
+    pub fn changes_temperature(&self) -> bool {
+        self.temperatures.is_some_and(|[start, end]| start != end)
+    }
+
+    /// The elastic change of volume of a point with this mean stress and this `p`.
+    #[inline(always)]
+    pub fn volume<S: Over<f64>>(&self, mean: S, p: S) -> S {
+        mean / self.law.stiffness(p).0.times(self.before.bulk)
+    }
+
+    /// What a strain increment does to a point that starts with this elastic change of volume.
+    #[inline(always)]
+    pub fn increment<S: Over<f64>>(&self, volume: S, strain: Strain<S>) -> Increment<S, 5> {
+        let mut deviator = strain.deviator();
+        if let Some(reduction) = &self.reduction {
+            deviator = reduction.plus(deviator, strain.trace().times(reduction.triaxiality));
+        }
+        let (volume, duration) = ([volume, volume + strain.trace()], S::from(self.duration));
+        Increment { volume, duration, reduction: self.reduction, ..Increment::isochoric(deviator) }
+    }
+
+    #[inline(always)]
+    pub fn advance<S: Solver<f64>>(&self, state: State<S>, increment: &Increment<S, 5>) -> Option<State<S>> {
+        let at: &dyn Fn(f64) -> Coefficients<f64> = &|temperature| self.network.coefficients_at(temperature);
+        let heating = self.temperatures.zip(self.network.curves.as_ref()).filter(|_| self.changes_temperature());
+        self.law.advance_heated(
+            state,
+            increment,
+            heating.map(|(temperatures, curves)| Heating { at, temperatures, stride: curves.stride }),
+        )
+    }
+
+    /// The whole stress at the end, given its deviator and `p`.
+    #[inline(always)]
+    pub fn stress<S: Over<f64>>(&self, deviator: Deviator<S>, p: S, increment: &Increment<S, 5>) -> Stress<S> {
+        let mean = match &self.reduction {
+            Some(reduction) => reduction.mean(deviator),
+            None => increment.volume[1] * self.law.stiffness(p).0.times(self.law.k.bulk),
+        };
+        Stress::compose(deviator, mean)
+    }
+
+    /// Not positive only for a point whose numbers are sane; NaN for a failed step.
+    #[inline(always)]
+    pub fn flaw<S: Number>(end: &State<S>) -> S {
+        let scalars = end.accumulated.square() + end.memory.radius.square() + end.dissipated[0].square();
+        (scalars + end.stress.squared() + S::sum(end.radii.square())).times(LARGEST_VALUE.powi(-2)) - S::from(1.0)
+    }
+
+    /// Writes the end of a step, and returns the change of volume that the free strains add. The plastic strain takes all
+    /// that the stress does not, so `σ = f C : (ε − εp)` is exact.
+    #[inline(always)]
+    pub fn store<T: Real, S: Over<f64> + Into<T>>(
+        &self,
+        [start, end]: [&State<S>; 2],
+        increment: &Increment<S, 5>,
+        unit: f64,
+        state: &mut [T],
+    ) -> S {
+        let before = self.law.stiffness(start.accumulated).0.times(self.before.three_g).inverse();
+        let after = self.law.stiffness(end.accumulated).0.times(self.law.k.three_g).inverse();
+        let (mut strain, mut added): (Deviator<S>, _) = (increment.strain, S::from(0.0));
+        if let Some(reduction) = &self.reduction {
+            let volume = (reduction.mean(end.stress) * after).times(self.law.k.three_g * self.law.k.bulk.inverse());
+            strain = reduction.plus(strain, (increment.volume[0] - volume).times(reduction.triaxiality));
+            added = volume - increment.volume[1];
+        }
+        layout::store(&self.law, end, strain + (start.stress * before - end.stress * after), unit, state);
+        if let Some([_, temperature]) = self.temperatures {
+            state[TEMPERATURE] = T::from(temperature + KELVIN);
+        }
+        added
+    }
+}

@@ -1,0 +1,98 @@
+//! Where a hardening network keeps its state.
+//!
+//! With optional terms, the last back stress is the total less the others, and their variables take its place.
+
+use crate::algebra::{Deviator, Number, Real, Stress, each};
+use crate::material::hardening::definition::ModelDefinition;
+use crate::material::hardening::law::{BACK_STRESSES, Equations, Invariants, RADII, State, Weights};
+use crate::material::memory::Memory;
+use crate::material::state::{self, Kind, Variable};
+
+/// The number of state variables without optional terms. With them it is at most this.
+pub const STATE_SIZE: usize = state::BACK_STRESSES + 5 * BACK_STRESSES;
+/// `R3`.
+const STAGNANT: usize = STATE_SIZE - 5;
+/// The temperature in kelvin, held within the model's table. Zero before the first step.
+pub(super) const TEMPERATURE: usize = STAGNANT + 1;
+/// The energy per volume that viscous flow and recovery have dissipated, in MPa.
+pub(crate) const VISCOUS_ENERGY: usize = STAGNANT + 2;
+
+pub(super) fn variables(model: &ModelDefinition) -> Vec<Variable> {
+    if !model.is_extended() {
+        return state::with_back_stresses(BACK_STRESSES);
+    }
+    let names = ["radius R3 in MPa", "temperature in K", "viscous dissipation in MPa"];
+    let own = (STAGNANT..).zip(names).map(|(offset, name)| Variable { name: name.into(), offset, kind: Kind::Scalar });
+    let count = if model.terms.viscosity.is_some() || model.temperatures.is_some() { 3 } else { 1 };
+    state::with_back_stresses(BACK_STRESSES - 1).into_iter().chain(own.take(count)).collect()
+}
+
+/// The invariants that do not depend on the back stresses.
+#[inline(always)]
+pub(super) fn scalars<T: Copy, S: Number + From<T>>(weights: &Weights<f64>, values: &[T]) -> Invariants<S> {
+    let (values, zero) = (&values[..=STAGNANT], <S as From<f64>>::from(-0.0));
+    let stagnant = if weights.is_extended { values[STAGNANT].into() } else { zero };
+    Invariants {
+        along: zero.splat(),
+        squares: zero.splat(),
+        radii: S::join([values[state::RADII].into(), values[state::RADII + 1].into(), stagnant, zero]),
+        memory: values[state::MEMORY_RADIUS].into(),
+        accumulated: values[state::ACCUMULATED].into(),
+    }
+}
+
+/// `unit` is the value of 1 MPa in the unit of the total back stress.
+#[inline(always)]
+pub(super) fn load<T: Real, S: Number + From<T>>(
+    weights: &Weights<f64>,
+    stress: Deviator<T>,
+    values: &[T],
+    unit: f64,
+) -> State<S> {
+    let (Invariants { radii, memory, accumulated, .. }, first) = (scalars(weights, values), &values[..=STAGNANT]);
+    let [a, b, c] = each!(i < 3 => Deviator::<T>(each!(k < 5 => first[state::BACK_STRESSES + 5 * i + k])));
+    let last = match weights.is_extended {
+        true => {
+            Stress(each!(i < 6 => first[state::BACK_STRESS + i])).deviator() * T::from(unit.inverse()) - (a + b + c)
+        }
+        false => Deviator(each!(k < 5 => values[..STATE_SIZE][STAGNANT + k])),
+    };
+    State {
+        stress: Deviator(each!(k < 5 => stress.0[k].into())),
+        back: each!(k < 5 => S::join(each!(i < 4 => [a, b, c, last][i].0[k].into()))),
+        radii,
+        accumulated,
+        memory: Memory { radius: memory, offset: Deviator(each!(k < 5 => first[state::MEMORY_OFFSET + k].into())) },
+        ..State::virgin()
+    }
+}
+
+/// Writes a point that has flowed by `plastic_increment`.
+#[inline(always)]
+pub(super) fn store<T: Real, S: Number + Into<T>>(
+    law: &Equations<f64>,
+    point: &State<S>,
+    plastic_increment: Deviator<S>,
+    unit: f64,
+    values: &mut [T],
+) {
+    let (back, radii) = (each!(k < 5 => S::split(point.back[k])), S::split(point.radii));
+    if law.k.terms.viscosity.is_some() {
+        values[VISCOUS_ENERGY] = values[VISCOUS_ENERGY] + point.dissipated[1].into();
+    }
+    if law.weights.is_extended {
+        values[STAGNANT] = radii[RADII].into();
+    } else {
+        each!(k < 5 => values[..STATE_SIZE][STAGNANT + k] = back[k][3].into());
+    }
+    let values = &mut values[..STAGNANT];
+    each!(i < 3 => each!(k < 5 => values[state::BACK_STRESSES + 5 * i + k] = back[k][i].into()));
+    each!(j < 2 => values[state::RADII + j] = radii[j].into());
+    if law.has_memory() {
+        values[state::MEMORY_RADIUS] = point.memory.radius.into();
+        each!(k < 5 => values[state::MEMORY_OFFSET + k] = point.memory.offset.0[k].into());
+    }
+    let [plastic, total] =
+        each!(which < 2 => Deviator::<T>(each!(k < 5 => [plastic_increment, point.back_stress()][which].0[k].into())));
+    state::record_flow(values, point.accumulated.into(), plastic, total * T::from(unit));
+}

@@ -1,0 +1,84 @@
+//! A hardening network that is ready to run.
+
+use super::layout;
+use crate::algebra::{Deviator, Real};
+use crate::material::hardening::definition::ModelDefinition;
+use crate::material::hardening::law::temperature::Curves;
+use crate::material::hardening::law::{Coefficients, Equations, Parameters, Settings, State, Weights};
+use crate::material::state::Variable;
+use crate::material::{Elasticity, KELVIN, Law, Material};
+
+/// A hardening network, ready for both engines.
+#[derive(Debug)]
+pub struct HardeningNetwork {
+    pub(super) definition: ModelDefinition,
+    pub(super) weights: Weights<f64>,
+    pub(super) curves: Option<Curves>,
+}
+
+impl ModelDefinition {
+    /// The material, or which of its constants is wrong.
+    pub fn material(self) -> Result<Material, String> {
+        self.check()?;
+        let Self { elasticity, yield_stress, ref parameters, settings, .. } = self;
+        let plain = Weights::new(elasticity.three_g(), yield_stress, parameters, settings, self.used_inputs());
+        let weights = Weights { coefficients: self.coefficients(), is_extended: self.is_extended(), ..plain };
+        let network =
+            HardeningNetwork { curves: self.temperatures.as_ref().map(Curves::new), definition: self, weights };
+        Material::new(elasticity, yield_stress, Law::Hardening(Box::new(network)))
+    }
+}
+
+impl HardeningNetwork {
+    /// The material with these constants, or which of them is wrong.
+    pub fn material(
+        elasticity: Elasticity,
+        yield_stress: f64,
+        parameters: Parameters,
+        settings: Settings,
+    ) -> Result<Material, String> {
+        ModelDefinition::plain(elasticity, yield_stress, parameters, settings).material()
+    }
+
+    /// What was learned.
+    pub fn parameters(&self) -> &Parameters {
+        &self.definition.parameters
+    }
+
+    /// What was chosen.
+    pub fn settings(&self) -> &Settings {
+        &self.weights.settings
+    }
+
+    pub(crate) fn definition(&self) -> &ModelDefinition {
+        &self.definition
+    }
+
+    pub(in crate::material) fn layout(&self) -> Vec<Variable> {
+        layout::variables(&self.definition)
+    }
+
+    /// The least and the greatest temperature of its table, in °C.
+    pub(crate) fn temperature_range(&self) -> Option<[f64; 2]> {
+        self.curves.as_ref().map(Curves::range)
+    }
+
+    /// The coefficients at a temperature.
+    #[inline(never)]
+    pub(super) fn coefficients_at(&self, temperature: f64) -> Coefficients<f64> {
+        let (own, youngs_modulus) = (&self.weights.coefficients, self.definition.elasticity.youngs_modulus);
+        self.curves.as_ref().map_or(*own, |curves| own.at(&curves.at(temperature), youngs_modulus))
+    }
+
+    /// The hardening modulus `dσ/dp` for continued flow from a stress deviator on the yield surface, in MPa.
+    pub fn hardening_modulus(&self, stress: Deviator, state: &[f64]) -> f64 {
+        let k = &self.coefficients_at(state.get(layout::TEMPERATURE).map_or(0.0, |kelvin| kelvin - KELVIN));
+        let state: State<f64> = layout::load(&self.weights, stress, state, 1.0);
+        let (radius, inverse) = state.shifted_stress().norm_and_inverse();
+        let x = state.invariants(state.shifted_stress() * inverse);
+        Equations { k, ..self.weights.equations() }
+            .rates(&x, radius)
+            .modulus(&x)
+            .at_least(-self.settings().softening_limit)
+    }
+}

@@ -1,0 +1,62 @@
+//! The SIMD engine, for one point with its tangent.
+
+use super::context::StepContext;
+use super::layout;
+use super::material::HardeningNetwork;
+use super::tangent::Tangent;
+use crate::algebra::simd::{Scalar, Task, Vector};
+use crate::algebra::{Conversion, Deviator, Implicit, Number, Real, Strain, each};
+use crate::material::hardening::law::State;
+use crate::material::update::Update;
+
+impl HardeningNetwork {
+    /// Takes a step that is not elastic, and returns what it dissipates. On `None` the point is untouched.
+    #[inline(always)]
+    pub(in crate::material) fn flow(&self, update: &mut Update) -> Option<f64> {
+        let isa = update.material.isa;
+        // Most steps are one substep from the surface. They have a function of their own, which carries fewer derivatives.
+        isa.run_task(Flow::<true>(self, update)).or_else(|| isa.run_task(Flow::<false>(self, update)))
+    }
+}
+
+struct Flow<'a, 'b, const IS_USUAL: bool>(&'a HardeningNetwork, &'a mut Update<'b>);
+
+impl<const IS_USUAL: bool> Task for Flow<'_, '_, IS_USUAL> {
+    type Output = Option<f64>;
+
+    #[inline(always)]
+    fn run<V: Vector>(self) -> Option<f64> {
+        if const { IS_USUAL && !V::HAS_SHORTCUTS } {
+            return None;
+        }
+        let (Self(network, update), room) = (self, &mut [None, None]);
+        let (context, unit) =
+            (network.context(update.conditions, update.direct, update.state, room), update.options.unit);
+        let stress = *update.stress * unit.inverse();
+        let start: State<Scalar<V>> = layout::load(&network.weights, stress.deviator(), update.state, unit);
+        let (values, constants) = (&Tangent::<V>::to_value(), &Tangent::<V>::from_value());
+        let volume = constants.scalar(context.volume(stress.mean().into(), start.accumulated));
+        let increment = context.increment(volume, Strain(each!(j < 6 => Tangent::along(j, update.increment.0[j]))));
+        let (end, deviator, p) = if const { !IS_USUAL } {
+            let end = context.advance(start.convert(constants), &increment)?;
+            (end.convert(values), end.stress, end.accumulated)
+        } else if context.changes_temperature() {
+            return None;
+        } else {
+            context.law.advance_usually(&start, &increment)?
+        };
+
+        let stress = context.stress(deviator, p, &increment);
+        let rows = each!(i < 6 => stress.0[i].times(unit));
+        let [first, second] = each!(half < 2 => Deviator(each!(i < 6 => rows[i].slope[half])).squared());
+        let slopes = Scalar::sum(first + second).get();
+        if !(StepContext::flaw(&end).get() <= 0.0 && slopes.is_finite()) {
+            return None;
+        }
+        update.added_volume = context.store([&start, &end], &increment.convert(values), unit, update.state).get();
+        update.stress.0 = each!(i < 6 => rows[i].value.get());
+        update.tangent.0 = each!(j < 6 => each!(i < 6 => rows[i].derivative(j)));
+        update.material.watch(Deviator(each!(k < 5 => end.stress.0[k].get())), update.state);
+        Some(end.dissipated[0].get() * unit)
+    }
+}

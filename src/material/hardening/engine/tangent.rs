@@ -1,0 +1,151 @@
+//! The number of one point with its tangent. It has seven derivatives: by each strain component, and by `Δp`.
+//!
+//! A scalar keeps them side by side in two vectors. A group of four has a vector for each.
+
+use crate::algebra::simd::{Scalar, Vector};
+use crate::algebra::{Conversion, Forward, Implicit, Number, Same, apart, each};
+
+pub(super) type Tangent<V> = Forward<Scalar<V>, V, 2>;
+type Four<V> = Forward<V, V, DIRECTIONS>;
+
+const DIRECTIONS: usize = 7;
+/// The direction of `Δp`.
+const UNKNOWN: usize = 6;
+
+impl<V: Vector> Tangent<V> {
+    /// The variable of one direction.
+    #[inline(always)]
+    pub(super) fn along(direction: usize, value: f64) -> Self {
+        Self::with_slopes(value.into(), each!(k < DIRECTIONS => if k == direction { 1.0 } else { -0.0 }))
+    }
+
+    #[inline(always)]
+    fn with_slopes(value: Scalar<V>, [a, b, c, d, e, f, g]: [f64; DIRECTIONS]) -> Self {
+        Self { value, slope: [V::from_array([a, b, c, d]), V::from_array([e, f, g, -0.0])] }
+    }
+
+    #[inline(always)]
+    pub(super) fn derivative(self, direction: usize) -> f64 {
+        self.slope[direction / 4].to_array()[direction % 4]
+    }
+}
+
+/// The sum of each vector's lanes.
+#[inline(always)]
+fn sums<V: Vector>(vectors: [V; 4]) -> V {
+    let [first, second] = each!(pair < 2 => {
+        let (a, b) = (vectors[2 * pair].to_array(), vectors[2 * pair + 1].to_array());
+        (V::from_array([a[0], b[0], a[2], b[2]]) + V::from_array([a[1], b[1], a[3], b[3]])).to_array()
+    });
+    V::from_array([first[0], first[1], second[2], second[3]])
+        + V::from_array([first[2], first[3], second[0], second[1]])
+}
+
+impl<V: Vector> Number for Tangent<V> {
+    type Four = Four<V>;
+
+    #[inline(always)]
+    fn splat(self) -> Four<V> {
+        apart!(V, Four { value: self.value.splat(), slope: each!(k < DIRECTIONS => V::from(self.derivative(k))) })
+    }
+
+    #[inline(always)]
+    fn join(parts: [Self; 4]) -> Four<V> {
+        let slope = each!(k < DIRECTIONS => apart!(V, V::from_array(each!(i < 4 => parts[i].derivative(k)))));
+        Four { value: Scalar::join(each!(i < 4 => parts[i].value)), slope }
+    }
+
+    #[inline(always)]
+    fn split(four: Four<V>) -> [Self; 4] {
+        each!(i < 4 => apart!(V, Self::with_slopes(four.value.to_array()[i].into(), each!(k < DIRECTIONS => four.slope[k].to_array()[i]))))
+    }
+
+    #[inline(always)]
+    fn sum(four: Four<V>) -> Self {
+        let [a, b, c, d, e, f, g] = four.slope;
+        Self {
+            value: Scalar::sum(four.value),
+            slope: [apart!(V, sums([a, b, c, d])), apart!(V, sums([e, f, g, V::from(-0.0)]))],
+        }
+    }
+
+    #[inline(always)]
+    fn exp(self) -> Self {
+        let value = self.value.exp();
+        self.through(value, value)
+    }
+
+    #[inline(always)]
+    fn ln(self) -> Self {
+        self.through(self.value.ln(), Scalar::from(1.0) / self.value)
+    }
+}
+
+struct Values;
+
+impl<V: Vector> Conversion<Tangent<V>, Scalar<V>> for Values {
+    #[inline(always)]
+    fn scalar(&self, number: Tangent<V>) -> Scalar<V> {
+        number.value
+    }
+
+    #[inline(always)]
+    fn four(&self, four: Four<V>) -> V {
+        four.value
+    }
+}
+
+struct Constants;
+
+impl<V: Vector> Conversion<Scalar<V>, Tangent<V>> for Constants {
+    #[inline(always)]
+    fn scalar(&self, number: Scalar<V>) -> Tangent<V> {
+        Tangent::lift(number)
+    }
+
+    #[inline(always)]
+    fn four(&self, four: V) -> Four<V> {
+        Four::lift(four)
+    }
+}
+
+/// The correction of the root has a slope of −1 in the direction of `Δp`, which clears that direction for the next substep.
+impl<V: Vector> Implicit for Tangent<V> {
+    type Value = Scalar<V>;
+    type Sloped = Self;
+
+    #[inline(always)]
+    fn to_value() -> impl Conversion<Self, Scalar<V>> {
+        Values
+    }
+
+    #[inline(always)]
+    fn from_value() -> impl Conversion<Scalar<V>, Self> {
+        Constants
+    }
+
+    #[inline(always)]
+    fn to_sloped() -> impl Conversion<Self, Self> {
+        Same
+    }
+
+    #[inline(always)]
+    fn weighted(self, weight: Scalar<V>) -> Self {
+        self.through(self.value * weight, weight)
+    }
+
+    #[inline(always)]
+    fn unknown(value: Scalar<V>) -> Self {
+        Self::along(UNKNOWN, value.get())
+    }
+
+    #[inline(always)]
+    fn parts(number: Self) -> [Self; 2] {
+        [number, number.derivative(UNKNOWN).into()]
+    }
+
+    #[inline(always)]
+    fn parts_of_four(four: Four<V>) -> [Four<V>; 2] {
+        [four, Four::lift(four.slope[UNKNOWN])]
+    }
+}

@@ -1,0 +1,131 @@
+//! What a step does to a point, and the elasticity of a stress state that leaves a strain free.
+
+use crate::algebra::{Deviator, Number, Over, Real, convertible, each};
+use crate::material::hardening::law::Equations;
+
+/// Plane or uniaxial stress, in the projected form of Simo and Taylor.
+///
+/// The mean stress is then `c (s : m)` for a unit deviator `m`, and the strain conjugate to `s` is `ē = e + c m tr ε`, which
+/// the free strains do not enter. Elasticity reads `s = A ē`, with `A = 3G (I − κ m ⊗ m)`.
+#[derive(Clone, Copy)]
+pub(crate) struct Reduction {
+    /// The two components of `m` that are not zero: the first and the third.
+    direction: [f64; 2],
+    /// `c`.
+    pub triaxiality: f64,
+    /// `κ`.
+    pub compliance: f64,
+}
+
+impl Reduction {
+    /// With one or two direct stresses.
+    #[inline(always)]
+    pub fn new(direct: usize, poissons_ratio: f64) -> Self {
+        let (direction, triaxiality) =
+            if direct == 1 { ([1.0, 0.0], 1.0 / 3.0) } else { ([0.5, 0.75_f64.sqrt()], 2.0 / 3.0) };
+        let volumetric = 4.5 * triaxiality * triaxiality * (1.0 - 2.0 * poissons_ratio);
+        Self { direction, triaxiality, compliance: volumetric * (volumetric + 1.0 + poissons_ratio).inverse() }
+    }
+
+    /// `tensor : m`.
+    #[inline(always)]
+    pub fn along<S: Real, const N: usize>(&self, tensor: Deviator<S, N>) -> S {
+        let first = tensor.0[0].times(self.direction[0]);
+        if N > 2 { first + tensor.0[2 % N].times(self.direction[1]) } else { first }
+    }
+
+    /// `tensor + amount · m`.
+    #[inline(always)]
+    pub fn plus<S: Real, const N: usize>(&self, tensor: Deviator<S, N>, amount: S) -> Deviator<S, N> {
+        Deviator(
+            each!(k < N => if k == 0 || k == 2 { tensor.0[k] + amount.times(self.direction[k / 2]) } else { tensor.0[k] }),
+        )
+    }
+
+    /// `A tensor / 3G`.
+    #[inline(always)]
+    pub fn project<S: Real, const N: usize>(&self, tensor: Deviator<S, N>) -> Deviator<S, N> {
+        self.plus(tensor, self.along(tensor).times(-self.compliance))
+    }
+
+    /// The mean stress that goes with a stress deviator.
+    #[inline(always)]
+    pub fn mean<S: Real, const N: usize>(&self, stress: Deviator<S, N>) -> S {
+        self.along(stress).times(self.triaxiality)
+    }
+}
+
+/// A step, or a part of one.
+#[derive(Clone, Copy)]
+pub(crate) struct Increment<S, const N: usize> {
+    /// `Δe`, or `Δē` under a reduction.
+    pub strain: Deviator<S, N>,
+    /// The elastic change of volume at the start and at the end, unless there is a reduction.
+    pub volume: [S; 2],
+    /// By how much the radius is still below that of the end temperature, at the start and at the end.
+    pub thermal: [S; 2],
+    /// `Δt`.
+    pub duration: S,
+    pub reduction: Option<Reduction>,
+}
+convertible!(Increment<N> { strain: tensor, volume: scalars, thermal: scalars, duration: scalar, reduction: same });
+
+impl<S: Number, const N: usize> Increment<S, N> {
+    /// A step that takes no time and leaves the pressure alone.
+    #[inline(always)]
+    pub fn isochoric(strain: Deviator<S, N>) -> Self {
+        let zero = S::from(0.0);
+        Self { strain, volume: [zero; 2], thermal: [zero; 2], duration: zero, reduction: None }
+    }
+
+    /// That `fraction` of it which starts where the fraction `remaining` is still to be taken.
+    #[inline(always)]
+    pub(super) fn part(&self, remaining: S, fraction: S) -> Self {
+        let rest = [remaining, remaining - fraction];
+        let [volume, thermal] = each!(which < 2 => {
+            let [first, last] = [self.volume, self.thermal][which];
+            each!(end < 2 => rest[end].mul_add(first - last, last))
+        });
+        Self { strain: self.strain * fraction, volume, thermal, duration: self.duration * fraction, ..*self }
+    }
+}
+
+impl<W: Real> Equations<'_, W> {
+    /// The trial stress increment `A Δē`, with the virgin modulus.
+    #[inline(always)]
+    pub(super) fn trial_increment<S: Over<W>, const N: usize>(&self, increment: &Increment<S, N>) -> Deviator<S, N> {
+        let trial = Deviator(each!(k < N => increment.strain.0[k].scaled(self.k.three_g)));
+        if let Some(reduction) = &increment.reduction { reduction.project(trial) } else { trial }
+    }
+
+    /// Adds to an increment the strain that gives this stress, with the virgin modulus.
+    #[inline(always)]
+    pub(super) fn add_stress<S: Over<W>, const N: usize>(
+        &self,
+        increment: &mut Increment<S, N>,
+        stress: Deviator<S, N>,
+    ) {
+        let mut strain = Deviator(each!(k < N => stress.0[k].scaled(self.k.three_g.inverse())));
+        if let Some(reduction) = &increment.reduction {
+            let ratio = reduction.compliance * (1.0 - reduction.compliance).inverse();
+            strain = reduction.plus(strain, reduction.along(strain).times(ratio));
+        }
+        increment.strain = increment.strain + strain;
+    }
+
+    /// By how much the pressure and the temperature lower the radius at the start (0) or the end (1) of an increment.
+    /// `stress` is that which the virgin modulus gives there.
+    #[inline(always)]
+    pub(super) fn shrinkage<S: Over<W>, const N: usize>(
+        &self,
+        increment: &Increment<S, N>,
+        end: usize,
+        stress: Deviator<S, N>,
+    ) -> S {
+        let mean = match &increment.reduction {
+            Some(reduction) => reduction.mean(stress),
+            None => increment.volume[end].scaled(self.k.bulk),
+        };
+        self.pressure_term(mean).0 + increment.thermal[end]
+    }
+}

@@ -1,0 +1,76 @@
+//! The state of a point, and the invariants of it that the hardening depends on.
+
+use crate::algebra::{Deviator, Number, Real, convertible, each};
+use crate::material::memory::Memory;
+
+/// The number of back stresses `χi`.
+pub const BACK_STRESSES: usize = 4;
+/// The number of radii `Rj` that the network drives.
+pub const RADII: usize = 2;
+
+/// A material point, in MPa. `N` is the number of deviatoric components in play.
+#[derive(Clone, Copy)]
+pub(crate) struct State<S: Number, const N: usize = 5> {
+    /// `s`.
+    pub stress: Deviator<S, N>,
+    /// Each component of the four `χi`.
+    pub back: [S::Four; N],
+    /// `R1`, `R2`, `R3` and a zero.
+    pub radii: S::Four,
+    /// `p`.
+    pub accumulated: S,
+    pub memory: Memory<S, N>,
+    /// The energy that the step has dissipated so far, and the viscous part of it.
+    pub dissipated: [S; 2],
+}
+convertible!(State<N> { stress: tensor, back: fours, radii: four, accumulated: scalar, memory: nested, dissipated: scalars });
+
+/// A state, as seen along a flow direction `n`.
+#[derive(Clone, Copy)]
+pub(crate) struct Invariants<S: Number> {
+    /// `χi : n`.
+    pub along: S::Four,
+    /// `‖χi‖²`.
+    pub squares: S::Four,
+    pub radii: S::Four,
+    /// `q`.
+    pub memory: S,
+    /// `p`.
+    pub accumulated: S,
+}
+convertible!(Invariants { along: four, squares: four, radii: four, memory: scalar, accumulated: scalar });
+
+impl<S: Number, const N: usize> State<S, N> {
+    #[inline(always)]
+    pub fn virgin() -> Self {
+        let (zero, zeros, tensor) = (S::from(0.0), S::Four::from(0.0), Deviator::zero());
+        let memory = Memory { radius: zero, offset: tensor };
+        Self { stress: tensor, back: [zeros; N], radii: zeros, accumulated: zero, memory, dissipated: [zero; 2] }
+    }
+
+    /// `Σ χi`.
+    #[inline(always)]
+    pub fn back_stress(&self) -> Deviator<S, N> {
+        Deviator(each!(k < N => S::sum(self.back[k])))
+    }
+
+    /// The shifted stress `ξ = s − Σ χi`.
+    #[inline(always)]
+    pub fn shifted_stress(&self) -> Deviator<S, N> {
+        self.stress - self.back_stress()
+    }
+
+    /// Each `χi : direction`.
+    #[inline(always)]
+    pub fn back_along(&self, direction: Deviator<S, N>) -> S::Four {
+        Deviator(self.back).dot(Deviator(each!(k < N => direction.0[k].splat())))
+    }
+
+    #[inline(always)]
+    pub fn invariants(&self, normal: Deviator<S, N>) -> Invariants<S> {
+        let mut squares = self.back[0].square();
+        each!(k < N => if k > 0 { squares = squares + self.back[k].square() });
+        let (radii, memory, accumulated) = (self.radii, self.memory.radius, self.accumulated);
+        Invariants { along: self.back_along(normal), squares, radii, memory, accumulated }
+    }
+}

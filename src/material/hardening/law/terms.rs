@@ -1,0 +1,57 @@
+//! The list of the optional terms. A new one needs its file, a line here, and its place in `equations.rs`.
+
+pub(crate) use super::asymmetry::Asymmetry;
+pub(crate) use super::fade::Fade;
+pub(crate) use super::falling_modulus::FallingModulus;
+#[cfg(feature = "tools")]
+pub(crate) use super::falling_modulus::MOST_DROP;
+pub(crate) use super::stagnation::Stagnation;
+pub(crate) use super::viscosity::Viscosity;
+
+/// Each term's key in a model file, its type, and the first format that has it.
+macro_rules! terms {
+    ($($key:ident: $term:ident since $format:literal,)*) => {
+        /// What a law has beyond von Mises plasticity. Units are MPa and seconds.
+        #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub(crate) struct Terms<W = f64> {
+            $(#[serde(skip_serializing_if = "Option::is_none")] pub $key: Option<$term<W>>,)*
+        }
+
+        impl<W> Default for Terms<W> {
+            fn default() -> Self {
+                Self { $($key: None,)* }
+            }
+        }
+
+        impl Terms {
+            /// The oldest format that can hold them.
+            pub fn format_version(&self) -> u64 {
+                [$(self.$key.map(|_| $format)),*].into_iter().flatten().fold(1, u64::max)
+            }
+
+            pub(in crate::material::hardening) fn check(&self) -> Result<(), String> {
+                $(self.$key.as_ref().map_or(Ok(()), $term::check)?;)*
+                Ok(())
+            }
+
+            pub(super) fn map<W>(&self, convert: &mut impl FnMut(f64) -> W) -> Terms<W> {
+                Terms { $($key: self.$key.as_ref().map(|term| term.map(convert)),)* }
+            }
+
+            /// What each term does, for a user.
+            #[cfg(feature = "tools")]
+            pub fn sentences(&self) -> Vec<String> {
+                [$(self.$key.as_ref().map($term::to_string)),*].into_iter().flatten().collect()
+            }
+        }
+    };
+}
+
+terms! {
+    asymmetry: Asymmetry since 2,
+    stagnation: Stagnation since 2,
+    falling_modulus: FallingModulus since 2,
+    fade: Fade since 2,
+    viscosity: Viscosity since 2,
+}
