@@ -1,5 +1,5 @@
 //! A notched plate in CalculiX under three load cycles: `cargo run --example notched_plate [MODEL]`.
-//! A model of DP1000 runs beside the reference law. `-- --coarse` takes 80 elements in place of 2,000.
+//! A model of DP1000 runs beside the reference law. It has 80 elements, or with `-- --fine` 2,000.
 
 mod support;
 
@@ -25,8 +25,8 @@ fn curve(label: &str, style: usize, response: &Response) -> Curve {
 }
 
 fn main() -> Result<()> {
-    let model = std::env::args().skip(1).find(|word| word != "--coarse").unwrap_or("dp1000".into());
-    let plate = if std::env::args().any(|word| word == "--coarse") { Plate::coarse() } else { Plate::default() };
+    let model = std::env::args().skip(1).find(|word| !word.starts_with("--")).unwrap_or("dp1000".into());
+    let plate = if std::env::args().any(|word| word == "--fine") { Plate::default() } else { Plate::coarse() };
     let response = run(plate, &model)?;
     let mut curves = vec![curve(&model, 1, &response)];
     if model.starts_with("dp1000") && model != "dp1000-reference" {

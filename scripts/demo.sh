@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what it lacks, bar Rust itself, and solves a notched plate in CalculiX: scripts/demo.sh [MODEL] [--coarse]
+# Installs what it lacks, bar Rust itself, and solves a notched plate in CalculiX: scripts/demo.sh [MODEL] [--fine]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

@@ -237,10 +237,10 @@ fn one_and_two_threads_give_the_same_result() {
 }
 
 #[test]
-#[ignore = "two jobs of 2,000 elements"]
+#[ignore = "two jobs of three cycles"]
 fn the_notched_plate_matches_the_reference_law() {
     let [ours, reference] =
-        ["dp1000", "dp1000-reference"].map(|model| Plate::default().run(model, &Folder::new().path(""), 1).unwrap());
+        ["dp1000", "dp1000-reference"].map(|model| Plate::coarse().run(model, &Folder::new().path(""), 1).unwrap());
     let (difference, iterations) =
         (relative_difference(&ours.forces, &reference.forces), [&ours, &reference].map(|job| job.results.iterations));
     println!("forces differ by {:.3}%, iterations {iterations:?}", 100.0 * difference);
