@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Fuzzes a reader with cargo-fuzz: scripts/fuzz.sh model_file|table [SECONDS]
-# Put what it finds in tests/fuzz/found/, where the tests replay it.
+# Make each input that it finds a case in tests/suite/robustness.rs.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

@@ -94,13 +94,16 @@ fn what_cannot_be_read_names_its_cause_whatever_the_units() {
         ("01-extension.csv --area 24 --engineering", &["--gauge-length"][..]),
         ("02-crosshead.csv --engineering", &["crosshead", "--modulus"]),
         ("02-crosshead.csv --strain-unit percent --stress-unit mpa", &["crosshead"]),
-        ("09-compression.csv --engineering", &["compression"]),
         ("10-flow-curve.csv", &["plastic strain", "--modulus"]),
         ("11-peak-valley.csv", &["valleys"]),
     ] {
         let Some(ran) = read(call) else { return };
-        assert!(words.iter().all(|word| ran.err.contains(word) || ran.out.contains(word)), "{ran:#?}");
+        ran.fails(1, words);
     }
+    // This one could be a tensile test, so it is read, with a warning.
+    assert!(
+        read("09-compression.csv --engineering").unwrap().json()[0]["warnings"].to_string().contains("--compression")
+    );
 }
 
 #[test]

@@ -104,15 +104,14 @@ fn ten_million_hostile_calls_give_no_crash_and_no_nan() {
 }
 
 #[test]
-fn what_the_fuzzers_found_stays_mended() {
-    let inputs =
-        ["seeds", "found"].map(|folder| root().join("tests/fuzz").join(folder).read_dir().into_iter().flatten());
-    let inputs: Vec<_> =
-        inputs.into_iter().flatten().map(|file| std::fs::read(file.unwrap().path()).unwrap()).collect();
-    assert!(!inputs.is_empty());
-    for bytes in inputs {
-        crate::readers::model_file(&bytes);
+fn the_fuzzers_seeds_are_tables_and_no_models() {
+    let files: Vec<_> = root().join("tests/fuzz/seeds").read_dir().unwrap().map(|file| file.unwrap().path()).collect();
+    assert!(!files.is_empty());
+    for file in files {
+        let bytes = std::fs::read(&file).unwrap();
         crate::readers::table(&bytes);
+        assert!(!crate::readers::model_file(&bytes));
+        assert!(neumat::table::Table::from_bytes(&bytes, "seed", &Default::default()).is_ok(), "{}", file.display());
     }
 }
 
