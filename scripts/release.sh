@@ -36,6 +36,10 @@ cp examples/{single_element.inp,tensile.c,tensile.f90} "$folder/examples/"
 if [[ $target == *-windows-* ]]; then
     cp "$built/neumat.exe" "$folder/bin/"
     cp "$built"/deps/{neumat.dll,libneumat.dll.a} "$folder/lib/"
+    # Microsoft's linker can misread MinGW's import library, and reads the short format that LLVM writes.
+    scripts/apt-install.sh llvm mingw-w64-tools >&2
+    gendef - "$folder/lib/neumat.dll" >"$stage/neumat.def"
+    llvm-dlltool -m i386:x86-64 -d "$stage/neumat.def" -l "$folder/lib/neumat.dll.lib"
     rmdir "$folder/scripts"
     archive=$name.zip
     (cd "$stage" && zip -qr "$archive" "$name")

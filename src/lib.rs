@@ -37,6 +37,7 @@
 
 pub mod algebra;
 pub mod host;
+mod input;
 pub mod material;
 pub mod model;
 pub mod point;

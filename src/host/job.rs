@@ -6,8 +6,8 @@ use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 
-/// The share of the time increment to try next after a refused step.
-const CUTBACK: f64 = 0.25;
+/// The fraction of the time increment to try next after a refused step.
+pub(super) const CUTBACK: f64 = 0.25;
 
 /// Prints one message, however many threads come here, and ends the job with a non-zero status.
 #[cold]
@@ -35,9 +35,9 @@ pub(super) fn run(work: impl FnOnce() -> Result<(), String>) {
 
 /// Asks for a smaller step. CalculiX passes −1 and cuts back on any positive value; Abaqus passes a large one.
 #[cold]
-pub(super) fn cut_back(pnewdt: &mut f64) {
-    if !(*pnewdt > 0.0 && *pnewdt <= CUTBACK) {
-        *pnewdt = CUTBACK;
+pub(super) fn cut_back(pnewdt: &mut f64, fraction: f64) {
+    if !(*pnewdt > 0.0 && *pnewdt <= fraction) {
+        *pnewdt = fraction;
     }
 }
 

@@ -3,6 +3,7 @@
 pub mod api;
 mod arguments;
 pub mod calculix;
+mod creep;
 mod job;
 mod props;
 mod registry;
@@ -11,4 +12,6 @@ mod system;
 pub mod umat;
 pub mod vumat;
 
+#[cfg(feature = "tools")]
+pub(crate) use props::check_constants;
 pub use symbols::umat_;

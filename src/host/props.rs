@@ -1,7 +1,6 @@
 //! `PROPS`, the constants of the input deck. `docs/interface.md` lists them.
 
-use super::registry::Entry;
-use crate::material::{Conditions, Engine, Options};
+use crate::material::{Conditions, Engine, Material, Options};
 
 /// The most constants that a deck may give.
 pub(super) const MOST: usize = 6;
@@ -15,6 +14,13 @@ pub(super) fn options(props: &[f64]) -> Result<Options, String> {
         [unit, 1.0, ..] => Ok(Options { unit, engine: Engine::Candle }),
         _ => Err(bad_props(props)),
     }
+}
+
+/// What a job would say of these constants.
+#[cfg(feature = "tools")]
+pub(crate) fn check_constants(props: &[f64], name: &str, material: &Material) -> Result<(), String> {
+    options(props)?;
+    material.needs_conditions().then(|| Scales::new(props, name, material)).transpose().map(drop)
 }
 
 #[cold]
@@ -36,14 +42,14 @@ pub(super) struct Scales {
 impl Scales {
     /// Those that a model of time or temperature must be told.
     #[inline(always)]
-    pub fn new(props: &[f64], entry: &Entry) -> Result<Self, String> {
+    pub fn new(props: &[f64], name: &str, material: &Material) -> Result<Self, String> {
         let is_unit = |value: f64| (1e-12..=1e12).contains(&value);
         let kelvin = props.get(5).copied().unwrap_or(1.0);
         match *props {
             [_, _, _, second, zero_celsius, ..] if is_unit(second) && is_unit(kelvin) && zero_celsius.is_finite() => {
                 Ok(Self { second, zero_celsius, kelvin })
             }
-            _ => Err(no_scales(props, entry)),
+            _ => Err(no_scales(props, name, material)),
         }
     }
 
@@ -56,12 +62,12 @@ impl Scales {
 }
 
 #[cold]
-fn no_scales(props: &[f64], entry: &Entry) -> String {
+fn no_scales(props: &[f64], name: &str, material: &Material) -> String {
     format!(
         "the model \"{}\" depends on {}, so the deck must state its units, and PROPS is {props:?}. Give PROPS(4), the value \
          of one second, and PROPS(5), the value of 0 °C: 1., 0., 0., 1., 0. for MPa, seconds and °C. `neumat deck` with \
          --time-unit and --temperature-unit prints them",
-        entry.name,
-        entry.material().dependence()
+        name,
+        material.dependence()
     )
 }

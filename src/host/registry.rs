@@ -18,24 +18,19 @@ pub(super) struct Entry {
     pub name: String,
     /// Whether the name has CalculiX's plugin prefix.
     pub is_plugin: bool,
-    /// Whether the host is a CalculiX that passes a meaningless stress under this name.
-    pub garbles_stress: bool,
+    /// What the name means if the host is CalculiX.
+    pub route: calculix::Route,
     model: Arc<Model>,
     next: OnceCell<Box<Entry>>,
 }
 
 static FIRST: OnceCell<Box<Entry>> = OnceCell::new();
 
-/// The last place to look is beside the library. Every rank knows that, whatever its variables and its working folder.
+/// The last folder to look in is beside the library. Every rank knows that, whatever its variables and its working folder.
 fn load(name: &str) -> Result<Model, ModelError> {
-    let found = Model::find(name, &system::job_folder());
-    match (&found, system::library_file().as_deref().and_then(std::path::Path::parent)) {
-        (Err(ModelError::NotFound { .. }), Some(folder)) => match Model::find(name, folder) {
-            Err(ModelError::NotFound { .. }) => found,
-            beside => beside,
-        },
-        _ => found,
-    }
+    let (job, library) = (system::job_folder(), system::library_file());
+    let folders: Vec<_> = [&*job].into_iter().chain(library.as_deref().and_then(std::path::Path::parent)).collect();
+    Model::for_material(name, &folders)
 }
 
 impl Entry {
@@ -77,8 +72,8 @@ impl Entry {
             Some(entry) => entry.model.clone(),
             None => Arc::new(load(&name).map_err(|error| error.to_string())?.watched()),
         };
-        let garbles_stress = calculix::garbles_stress(text.trim_end_matches('\0'))?;
-        Ok(Box::new(Self { key, name, is_plugin, garbles_stress, model, next: OnceCell::new() }))
+        let route = calculix::Route::of(text.trim_end_matches('\0'))?;
+        Ok(Box::new(Self { key, name, is_plugin, route, model, next: OnceCell::new() }))
     }
 }
 

@@ -1,13 +1,17 @@
 //! The Abaqus `UMAT` argument list, as Abaqus/Standard and CalculiX pass it.
 
-use super::arguments::{is_turning, rigid, slice_or_empty};
+use super::arguments::{is_turning, procedure, rigid, slice_or_empty};
+use super::creep::{self, Creep};
 use super::props::{Scales, options};
 use super::{calculix, job, registry};
 use crate::algebra::{Stiffness, Strain, Stress};
 use crate::material::{Conditions, Material, Options, Refusal, state};
-use crate::point::StressState;
+use crate::point::{Constraint, StressState};
 use std::ffi::c_char;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
+
+/// The keys of the procedures that can cut back: `*STATIC`, `*VISCO` and the coupled ones, without `DIRECT`.
+const AUTOMATIC: [i32; 4] = [1, 21, 71, 73];
 
 /// The Abaqus user material, for `fortran_shim/umat.f`. The library also exports it as `umat_`, `umat` and `UMAT`.
 ///
@@ -16,7 +20,7 @@ use std::slice::{from_raw_parts, from_raw_parts_mut};
 ///
 /// # Safety
 /// Each pointer is as the Abaqus manual describes it, and `cmname` has 80 characters. Under CalculiX, `jstep` has four
-/// values. The arguments on fields, position and element may be null, and so may `scd` and those on
+/// values. The arguments on fields, position and element may be null, as may `drot` and `pnewdt`. So may `scd` and those on
 /// temperature if the model does not depend on time or temperature.
 #[unsafe(no_mangle)]
 #[allow(unused_variables)]
@@ -69,7 +73,9 @@ pub unsafe extern "C" fn neumat_umat(
             let state = from_raw_parts_mut(statev, job::state_size(material, &entry.name, *nstatv)?);
             let shape = StressState::new(*ndi, *nshr).filter(|shape| shape.components() == *ntens as usize);
             let shape = shape.ok_or_else(|| job::unknown_stress_state(*ndi, *nshr))?;
-            let (count, rotation) = (shape.components(), &*drot.cast::<[f64; 9]>());
+            let (count, rotation) = (shape.components(), drot.cast::<[f64; 9]>().as_ref().unwrap_or(&[0.0; 9]));
+            let mut unheard = f64::MAX;
+            let pnewdt = pnewdt.as_mut().unwrap_or(&mut unheard);
 
             // CalculiX always passes six components. Linked statically it drops the prefix, and only PNEWDT tells.
             let is_calculix = shape == StressState::SOLID && (entry.is_plugin || *pnewdt < 0.0);
@@ -78,15 +84,48 @@ pub unsafe extern "C" fn neumat_umat(
                 let value = |pointer: *const f64| pointer.as_ref().copied().unwrap_or(f64::NAN);
                 // CalculiX passes the end value.
                 let end = value(temp) + if is_calculix { 0.0 } else { value(dtemp) };
-                conditions = Scales::new(props, entry)?.conditions(value(dtime), [value(temp), end]);
+                conditions = Scales::new(props, &entry.name, material)?.conditions(value(dtime), [value(temp), end]);
             }
+            conditions.place = [noel.as_ref().map_or(0, |&number| number), npt.as_ref().map_or(0, |&number| number)];
             let (conditions, crept_before) = (&conditions, material.viscous_energy(state));
-            let outcome = if is_calculix || (shape == StressState::SOLID && !is_turning(rotation)) {
+            let creep = |state: &[f64]| {
+                Creep::of(
+                    material,
+                    options.unit,
+                    conditions,
+                    Stress(shape.expand(from_raw_parts(stress, count))),
+                    state,
+                )
+            };
+            let before = if is_calculix || !material.depends_on_time() { None } else { creep(state) };
+            let step = if is_calculix {
+                None
+            } else {
+                procedure(jstep, &[kinc, kspt, layer, npt, noel, nprops, nstatv, ntens, nshr, ndi])
+            };
+            let outcome = if matches!(step, Some((_, true))) {
+                let (increment, stress) = (from_raw_parts(dstran, count), from_raw_parts_mut(stress, count));
+                let options = Options { unit: options.unit * material.stiffness_ratio(state, conditions), ..options };
+                answer_elastically(
+                    material,
+                    options,
+                    shape,
+                    increment,
+                    stress,
+                    from_raw_parts_mut(ddsdde, count * count),
+                )
+            } else if is_calculix || (shape == StressState::SOLID && !is_turning(rotation)) {
                 let (increment, stress, tangent) = (&*dstran.cast(), &mut *stress.cast(), &mut *ddsdde.cast());
                 let outcome = if is_calculix {
-                    let call =
-                        calculix::Call::from_umat(*stran.cast(), *increment, *time.cast(), *jstep.cast(), rotation)?;
-                    call.update(entry, options, conditions, stress, state, tangent)?
+                    let call = calculix::Call::from_umat(
+                        entry,
+                        *stran.cast(),
+                        *increment,
+                        *time.cast(),
+                        *jstep.cast(),
+                        rotation,
+                    )?;
+                    call.update(calculix::Point { entry, options, conditions, stress, state, tangent, pnewdt })?
                 } else {
                     material.advance(options, conditions, increment, stress, state, tangent)
                 };
@@ -114,8 +153,13 @@ pub unsafe extern "C" fn neumat_umat(
                         dissipation = (dissipation - crept).max(0.0);
                     }
                     add(&mut *spd, dissipation);
+                    match (before.and_then(|_| Creep::shortening(before, creep(state))), step) {
+                        (Some(fraction), Some((key, _))) if AUTOMATIC.contains(&key) => job::cut_back(pnewdt, fraction),
+                        (Some(_), _) => creep::warn(),
+                        _ => {}
+                    }
                 }
-                Err(_) => job::cut_back(&mut *pnewdt),
+                Err(_) => job::cut_back(pnewdt, job::CUTBACK),
             }
             for (output, count) in [(rpl, 1), (drpldt, 1), (ddsddt, count), (drplde, count)] {
                 if !output.is_null() {
@@ -125,6 +169,32 @@ pub unsafe extern "C" fn neumat_umat(
             Ok(())
         },
     );
+}
+
+/// A linear perturbation about a state, which stays as it is. The unit of `options` carries that state's modulus.
+#[cold]
+fn answer_elastically(
+    material: &Material,
+    options: Options,
+    shape: StressState,
+    increment: &[f64],
+    stress: &mut [f64],
+    tangent: &mut [f64],
+) -> Result<(Stress, f64), Refusal> {
+    let is_solid = shape.indices().any(|index| index == 2);
+    let free = std::array::from_fn(|i| !is_solid && shape.indices().all(|index| index != i));
+    let (constraint, start, mut all) =
+        (Constraint { free, target: Stress::default() }, Stress(shape.expand(stress)), Stiffness::default());
+    let increment = constraint.elastic_increment(material, options, Strain(shape.expand(increment)), start);
+    let end = start + material.elasticity().stress(increment) * options.unit;
+    material.elastic_tangent(options.unit, &mut all);
+    constraint.correction(start, &mut all);
+    shape.reduce_tangent(&all, tangent);
+    if !end.0.iter().all(|value| value.is_finite()) {
+        return Err(Refusal::Increment);
+    }
+    shape.reduce(&end.0, stress);
+    Ok((end, 0.0))
 }
 
 /// Any stress state and any rotation. Returns all six stresses, and the dissipation.

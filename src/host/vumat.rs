@@ -4,12 +4,15 @@ use super::arguments::slice_or_empty;
 use super::props::{self, Scales};
 use super::{job, registry};
 use crate::algebra::{Stiffness, Strain, Stress, TensorStrain, each};
-use crate::material::{Conditions, Material, Options, Refusal};
+use crate::material::{Conditions, Material, Once, Options, Refusal};
 use crate::point::{Constraint, Points, StressState};
 use std::ffi::{c_char, c_void};
 
 /// Where 11, 22, 33, 12, 13, 23 stand in VUMAT's order 11, 22, 33, 12, 23, 31.
 const POSITION: [usize; 6] = [0, 1, 2, 3, 5, 4];
+
+/// In single precision, a smaller strain increment is partly lost in the rounding of the state.
+const LEAST_IN_SINGLE: f64 = 1e-7;
 
 /// The arguments of `VUMAT` that the material uses. The arrays have the precision that `real_size` gives.
 #[repr(C)]
@@ -29,7 +32,7 @@ pub struct NeumatBlock {
     /// As for `UMAT`. The third is 0 for solids, 1 for shells and plane stress, and 2 for beams and trusses.
     pub props: *const c_void,
     pub density: *const c_void,
-    /// In plane stress, the thickness strain increment is written to its third column.
+    /// The thickness strain increments are written to it: the third column of a shell, and the second too of a beam.
     pub strain_inc: *mut c_void,
     pub stress_old: *const c_void,
     pub state_old: *const c_void,
@@ -118,7 +121,8 @@ struct Block<'a, T> {
     count: usize,
     /// The column of each of the six components, if the element has it.
     columns: [Option<usize>; 6],
-    has_thickness: bool,
+    /// The first of the direct strains that the material decides.
+    first_free: usize,
     refusal: Option<Refusal>,
     precision: std::marker::PhantomData<T>,
 }
@@ -140,11 +144,13 @@ unsafe fn update<T: Float>(arrays: &NeumatBlock, duration: f64, temperatures: [*
             material.dependence()
         ));
     }
-    let scales = material.needs_conditions().then(|| Scales::new(props, entry)).transpose()?;
+    let scales = material.needs_conditions().then(|| Scales::new(props, &entry.name, material)).transpose()?;
     let conditions = |point: usize| {
         // SAFETY: the caller's promise, and `point` is below `nblock`.
         let read = |values: *const T| unsafe { *values.add(point) }.into();
-        scales.map_or(Conditions::UNKNOWN, |scales| scales.conditions(duration, temperatures.map(read)))
+        let conditions =
+            scales.map_or(Conditions::UNKNOWN, |scales| scales.conditions(duration, temperatures.map(read)));
+        Conditions { is_single: size_of::<T>() == 4, ..conditions }
     };
     let used = job::state_size(material, &entry.name, arrays.nstatev)?;
     let (direct, shear, declared) = (arrays.ndir, arrays.nshr, props.get(2).copied());
@@ -154,8 +160,13 @@ unsafe fn update<T: Float>(arrays: &NeumatBlock, duration: f64, temperatures: [*
     {
         columns[index] = Some(if shape == StressState::SOLID { POSITION[index] } else { column });
     }
-    let (count, has_thickness) = (arrays.nblock.max(0) as usize, declared == Some(1.0));
-    let mut block = Block::<T> { arrays, count, columns, has_thickness, refusal: None, precision: Default::default() };
+    let count = arrays.nblock.max(0) as usize;
+    let first_free = match (declared, direct) {
+        (Some(1.0), _) => 2,
+        (Some(2.0), 3) => 1,
+        _ => 3,
+    };
+    let mut block = Block::<T> { arrays, count, columns, first_free, refusal: None, precision: Default::default() };
 
     let is_start_up = arrays.step_time == 0.0 && arrays.total_time == 0.0;
     block.keep_state(if is_start_up { 0 } else { used }..arrays.nstatev as usize);
@@ -251,8 +262,16 @@ impl<T: Float> Points for Block<'_, T> {
             self.set(arrays.stress_new, point, column, stress.0[i]);
         });
         each!(i < 3 => if self.columns[i].is_none() && arrays.ndir > i as i32 { self.set(arrays.stress_new, point, i, 0.0) });
-        if self.has_thickness {
-            self.set(arrays.strain_inc, point, 2, increment.0[2]);
+        (self.first_free..3).for_each(|i| self.set(arrays.strain_inc, point, i, increment.0[i]));
+        if size_of::<T>() == 4
+            && dissipation > 0.0
+            && increment.deviator().squared() < LEAST_IN_SINGLE * LEAST_IN_SINGLE
+        {
+            static WARNING: Once = Once::new();
+            WARNING.warn(format_args!(
+                "a point flows in strain increments below {LEAST_IN_SINGLE:e}, which single precision cannot add to its state. \
+                 It loses hardening: run the job with double=both."
+            ));
         }
         let density = self.get(arrays.density, point, 0);
         let per_mass = if density > 1e-30 { 1.0 / density } else { 0.0 };

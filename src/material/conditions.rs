@@ -13,6 +13,10 @@ pub struct Conditions {
     pub temperature: f64,
     /// The temperature at the start, for a point that has not taken a step yet.
     pub(crate) first_temperature: f64,
+    /// Whether the host rounds the state to single precision.
+    pub(crate) is_single: bool,
+    /// The numbers of the element and of its point, for messages. Zeros if they are not known.
+    pub(crate) place: [i32; 2],
 }
 
 impl Conditions {
@@ -21,7 +25,7 @@ impl Conditions {
 
     /// A step of that many seconds, which ends at that many °C.
     pub const fn new(duration: f64, temperature: f64) -> Self {
-        Self { duration, temperature, first_temperature: temperature }
+        Self { duration, temperature, first_temperature: temperature, is_single: false, place: [0; 2] }
     }
 
     /// The same step, for a point that starts at this temperature unless its state has one.

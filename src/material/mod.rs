@@ -15,9 +15,10 @@ pub(crate) use conditions::KELVIN;
 pub use elasticity::Elasticity;
 pub use update::{Engine, Options, Refusal};
 pub(crate) use update::{LARGEST_INCREMENT, LARGEST_VALUE, is_bounded};
+pub(crate) use watch::Once;
 
 use crate::algebra::simd::Isa;
-use crate::algebra::{Rotation, Stiffness};
+use crate::algebra::{Rotation, Stiffness, Stress};
 use hardening::HardeningNetwork;
 use increment::IncrementNetwork;
 use reference::ReferenceLaw;
@@ -46,7 +47,7 @@ pub struct Material {
     depends_on_time: bool,
     /// The temperatures of its data, if it depends on temperature.
     temperatures: Option<[f64; 2]>,
-    range: Option<watch::Range>,
+    range: Option<[watch::Limit; 2]>,
     /// That a temperature is outside those, and that a caller has passed no conditions.
     warnings: [watch::Once; 2],
 }
@@ -176,6 +177,19 @@ impl Material {
     #[inline(always)]
     pub(crate) fn unloading_tangent(&self, unit: f64, conditions: &Conditions, state: &[f64], tangent: &mut Stiffness) {
         self.elastic_tangent(unit * self.stiffness_ratio(state, conditions), tangent);
+    }
+
+    /// The overstress of a viscous point in MPa, and its rate of flow.
+    #[inline(never)]
+    pub(crate) fn overstress(
+        &self,
+        unit: f64,
+        conditions: &Conditions,
+        stress: Stress,
+        state: &[f64],
+    ) -> Option<[f64; 2]> {
+        let Law::Hardening(network) = &self.law else { return None };
+        network.overstress(unit, conditions, stress, state)
     }
 
     /// The energy per volume that time has dissipated in a state, in MPa.

@@ -227,7 +227,7 @@ impl Material {
     /// Refuses a time or a temperature that the model needs and cannot use.
     #[inline(never)]
     fn check(&self, conditions: &Conditions) -> Result<(), Refusal> {
-        let Conditions { duration, temperature, first_temperature } = *conditions;
+        let Conditions { duration, temperature, first_temperature, .. } = *conditions;
         if duration.is_nan() && temperature.is_nan() {
             self.warnings[1].warn(format_args!(
                 "this model depends on {}, which `update` cannot pass. Call `advance`, with the step's conditions.",
@@ -313,7 +313,7 @@ impl Update<'_> {
         let rows = Stress::compose(response.slope * L::from(unit), mean_slope.times(unit));
         let rows = each!(i < 6 => rows.0[i].to_array());
         self.tangent.0 = each!(j < 6 => each!(i < 6 => rows[i][j]));
-        self.material.watch(response.stress, self.state);
+        self.material.watch(response.stress, self.state, self.conditions.place, f64::from);
         response.dissipation * unit
     }
 }

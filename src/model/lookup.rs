@@ -41,10 +41,23 @@ impl Model {
     /// Looks for `<name>.safetensors`, in any letter case, in each folder of `NEUMAT_PATH`, then in the job's folder,
     /// then among the embedded models.
     pub fn find(name: &str, job_folder: &Path) -> Result<Self, ModelError> {
+        Self::find_in(name, &[job_folder])
+    }
+
+    /// The model of a material. `STEEL--SHELL` runs the model `steel`, unless there is one of its whole name.
+    pub(crate) fn for_material(name: &str, folders: &[&Path]) -> Result<Self, ModelError> {
+        match (Self::find_in(name, folders), name.rsplit_once("--")) {
+            (Err(ModelError::NotFound { .. }), Some((model, _))) => Self::find_in(model, folders),
+            (found, _) => found,
+        }
+    }
+
+    fn find_in(name: &str, others: &[&Path]) -> Result<Self, ModelError> {
         let name = name.to_lowercase();
         let search_path = std::env::var_os("NEUMAT_PATH").unwrap_or_default();
         let mut folders: Vec<_> = std::env::split_paths(&search_path).filter(|f| !f.as_os_str().is_empty()).collect();
-        folders.push(std::path::absolute(job_folder).unwrap_or_else(|_| job_folder.into()));
+        folders.extend(others.iter().map(|&folder| std::path::absolute(folder).unwrap_or_else(|_| folder.into())));
+        folders.dedup();
         if let Some(path) = folders.iter().find_map(|folder| file_in(folder, &name)) {
             return Self::read(&path);
         }

@@ -23,7 +23,7 @@ pub struct Model {
 }
 
 impl Model {
-    /// The same model, which says once on standard error when a point goes beyond the strain or the `p` of its data.
+    /// The same model, which says on standard error when a point goes beyond the strain or the `p` of its data.
     pub fn watched(mut self) -> Self {
         // The increment network has a stricter range of its own.
         if let (Some(seen), Law::Hardening(_)) = (self.provenance.seen, self.material.law()) {

@@ -23,7 +23,7 @@ pub struct Constraint {
 impl Constraint {
     /// The change of the free strains that meets the target if `tangent` holds. Condenses `tangent` as it goes.
     #[inline(always)]
-    pub(super) fn correction(&self, stress: Stress, tangent: &mut Stiffness) -> Strain {
+    pub(crate) fn correction(&self, stress: Stress, tangent: &mut Stiffness) -> Strain {
         // Gauss-Jordan elimination, on the columns of the tangent and on the residual.
         let (mut columns, mut residual) = (tangent.0, (self.target - stress).0);
         each!(k < 6 => if self.free[k] {

@@ -2,9 +2,11 @@
 
 mod batch;
 mod constraint;
+mod logarithmic;
 
 pub use batch::{Batch, Points};
 pub use constraint::Constraint;
+pub(crate) use logarithmic::Logarithm;
 
 use crate::algebra::{Stiffness, Strain, Stress, each};
 use crate::material::{Conditions, Law, Material, Options, Refusal, state};

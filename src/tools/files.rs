@@ -90,6 +90,9 @@ pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
         let path = path.canonicalize().unwrap_or_else(|_| path.into());
         let mut file = temporary_beside(&path)?;
         file.write_all(contents.as_ref())?;
+        if let Ok(old) = path.metadata() {
+            file.as_file().set_permissions(old.permissions())?;
+        }
         file.as_file().sync_all()?;
         file.persist(path)?;
         Ok(())

@@ -126,6 +126,7 @@ contains
                           maxval(abs(2*energies - reshape([work, spd6], [nblock, 2]))), &
                           maxval(abs(stress(nblock, [(findloc(columns, kept(i), 1), i=1, size(kept))]) - s)), &
                           abs(2*energies(nblock, 2) - spd)]/scale)
+      if (name == 'wide-beam') worst(3) = max(worst(3), 1d2*maxval(abs(strain(:, 2:3) - transpose(de(2:3, :)))))
       if (name == 'shell') worst(3) = max(worst(3), maxval(abs(strain(:, 3) - de(3, :))))
     end do
     if (v(1) < 0.01) error stop 'the path did not yield'

@@ -29,15 +29,20 @@ fn decks(name: &str) -> Vec<String> {
 fn each_deck_that_went_wrong_gives_its_closed_form() {
     let cases = [
         ("large_strain", 1218.6),
-        ("thermal", -282.3),
-        ("thermal_two_steps", -282.3),
+        ("nlgeom_default", 1218.6),
+        ("heated_large_strain", 1208.0),
+        // With λ = 1 − α ΔT, the second Piola-Kirchhoff stress is E ln λ / λ², and the section grows by 0.94%.
+        ("thermal", -285.4),
+        ("thermal_two_steps", -285.4),
         ("strain_free", 1094.0),
         ("initial_plastic_strain", 1184.2),
     ];
     for (name, expected) in cases {
         for (variant, deck) in decks(name).iter().enumerate() {
             let found = last_stress(solve(deck));
-            assert!((found / expected - 1.0).abs() < 0.005, "{name}, variant {variant}: {found}");
+            // The default route gives the Kirchhoff stress of the curve, where the closed form takes it for Cauchy's.
+            let tolerance = if ["nlgeom_default", "heated_large_strain"].contains(&name) { 0.01 } else { 0.005 };
+            assert!((found / expected - 1.0).abs() < tolerance, "{name}, variant {variant}: {found}");
         }
     }
 }
@@ -125,13 +130,23 @@ fn an_initial_stress_with_large_strain_is_right_or_refused() {
 }
 
 #[test]
-fn a_job_says_once_that_it_has_left_the_data() {
-    let warnings = |strain: f64| {
+fn a_job_says_where_it_has_left_the_data_and_again_when_the_excess_has_doubled() {
+    let seen = neumat::Model::embedded("dp1000").unwrap().provenance.seen.unwrap().strain;
+    let reached = |strain: f64| -> Vec<f64> {
         let step = format!(
-            "*AMPLITUDE, NAME=A\n0., 0., 1., 1.\n*STEP\n*STATIC, DIRECT\n0.1, 1.\n{}{PRINT}",
+            "*AMPLITUDE, NAME=A\n0., 0., 1., 1.\n*STEP\n*STATIC, DIRECT\n0.02, 1.\n{}{PRINT}",
             stretch(&BRICK, strain)
         );
-        solve(&(brick(DP1000) + &step)).finished().unwrap().log.matches("neumat: warning").count()
+        let log = solve(&(brick(DP1000) + &step)).finished().unwrap().log;
+        let warnings = log.lines().filter(|line| {
+            line.contains("neumat: warning: element 1, point 1,") && line.contains(&format!("seen {seen:.4}"))
+        });
+        warnings.map(|line| line.split_once("strain of ").unwrap().1[..6].parse().unwrap()).collect()
     };
-    assert_eq!([0.03, 0.9].map(warnings), [0, 1]);
+    assert!(reached(0.03).is_empty());
+    let strains = reached(0.9);
+    assert!(
+        strains.len() > 2 && strains.windows(2).all(|pair| pair[1] - seen > 2.0 * (pair[0] - seen) - 1e-3),
+        "{strains:?}"
+    );
 }

@@ -104,7 +104,7 @@ fn valgrind_finds_no_error_and_no_growth() {
     for (model, calls) in [("dp1000", 200), ("dp1000-b", 20), ("hot", 12)] {
         let heap = |calls: usize| {
             let flags = "--error-exitcode=9 --leak-check=full --errors-for-leak-kinds=definite,indirect";
-            let ran = run(&mut host.command("valgrind", &format!("{flags} ./program {model} 47 {calls} 1 0 0 1 0")));
+            let ran = run(&mut host.command("valgrind", &format!("{flags} ./program {model} 47 {calls:03} 1 0 0 1 0")));
             assert_eq!(ran.status, Some(0), "{ran:#?}");
             ran.err.lines().find_map(|line| Some(line.split_once("total heap usage")?.1.to_owned())).unwrap()
         };
@@ -199,4 +199,15 @@ fn a_host_that_loads_the_library_can_call_every_symbol() {
             .lines()
             .all(|symbol| source.contains(&format!("CALL({symbol})")) || source.contains(&format!("\"{symbol}\"")))
     );
+}
+
+#[test]
+fn single_precision_does_not_drift_and_a_perturbation_is_elastic() {
+    let folder = compile(with_models(), "cc", "-Wall -Werror", &["tests/programs/abaqus_steps.c"], "so");
+    let numbers = |ran: Ran| ran.ok().split_whitespace().map(|word| word.parse().unwrap()).collect::<Vec<f64>>();
+    let [before, after] = numbers(execute(&folder, "hold"))[..] else { panic!() };
+    assert!(before > 10.0 && after == before, "{before} drifts to {after}");
+    let [change, modulus, flow] = numbers(execute(&folder, "perturbation"))[..] else { panic!() };
+    assert!(flow == 0.0 && modulus > 0.5 * E && (change / (0.05 * modulus) - 1.0).abs() < 1e-12);
+    assert_eq!(execute(&folder, "tiny").err.matches("double=both").count(), 1);
 }

@@ -4,8 +4,8 @@ mod call;
 mod native;
 mod solver;
 
-pub(super) use call::Call;
+pub(super) use call::{Call, Point};
 pub use native::NATIVE;
-pub(super) use solver::garbles_stress;
+pub(super) use solver::Route;
 #[cfg(feature = "tools")]
 pub(crate) use solver::version_in;

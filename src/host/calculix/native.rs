@@ -1,6 +1,6 @@
 //! CalculiX's own interface for user materials.
 
-use super::Call;
+use super::{Call, Point, solver};
 use crate::algebra::{Stiffness, Stress, TensorStrain};
 use crate::host::arguments::slice_or_empty;
 use crate::host::props::{Scales, options};
@@ -12,6 +12,13 @@ use std::slice::{from_raw_parts, from_raw_parts_mut};
 const STRESS_ONLY: i32 = 3;
 const NO_TEMPERATURE: &str =
     "the model depends on temperature, and the job has none. Add *INITIAL CONDITIONS, TYPE=TEMPERATURE";
+
+/// Whether the trace of a strain is nearer to that of `½ (FᵀF − I)` than to that of `F − I`.
+fn is_green_strain(strain: &TensorStrain, gradient: &[f64; 9]) -> bool {
+    let trace = strain.0[0] + strain.0[1] + strain.0[2];
+    let green = 0.5 * (gradient.iter().map(|entry| entry * entry).sum::<f64>() - 3.0);
+    (trace - green).abs() < (trace - (gradient[0] + gradient[4] + gradient[8] - 3.0)).abs()
+}
 
 /// CalculiX's native user material, for the name `@NEUMAT_NATIVE@<model>`.
 ///
@@ -61,8 +68,9 @@ pub unsafe extern "C" fn NATIVE(
         if material.depends_on_temperature() && *ithermal == 0 {
             return Err(NO_TEMPERATURE.into());
         } else if material.needs_conditions() {
-            conditions = Scales::new(props, entry)?.conditions(*dtime, [*t1l; 2]);
+            conditions = Scales::new(props, &entry.name, material)?.conditions(*dtime, [*t1l; 2]);
         }
+        conditions.place = [*iel, *iint];
         job::state_size(material, &entry.name, *nstate)?;
         // The state of the whole model comes as one array (nstate, mi, elements).
         let size = *nstate as usize;
@@ -71,6 +79,12 @@ pub unsafe extern "C" fn NATIVE(
         let state = from_raw_parts_mut(xstate.add(first), size);
 
         let (start, end) = (TensorStrain(*emec0.cast()), TensorStrain(*emec.cast()));
+        // This route is not told of NLGEOM. After a restart the deck may not say either, and mode shapes are always linear.
+        let is_green = match solver::step_at(*ttime).and_then(|step| step.nlgeom) {
+            Some(false) => false,
+            Some(true) if *ielas != 1 || start != TensorStrain([0.0; 6]) => true,
+            _ => !xkl.is_null() && is_green_strain(&end, &*xkl.cast()),
+        };
         let call = Call {
             start: start.into(),
             increment: (end - start).into(),
@@ -78,11 +92,22 @@ pub unsafe extern "C" fn NATIVE(
             // This route is not told the procedure.
             has_true_stress: false,
             opens_step: *time == *dtime,
+            is_green,
+            step_start: *ttime,
         };
         let (mut stress, mut tangent) = (Stress::read(from_raw_parts(stre, 6)), Stiffness::default());
-        if call.update(entry, options, &conditions, &mut stress, state, &mut tangent)?.is_err() {
+        let point = Point {
+            entry,
+            options,
+            conditions: &conditions,
+            stress: &mut stress,
+            state,
+            tangent: &mut tangent,
+            pnewdt: &mut *pnewdt,
+        };
+        if call.update(point)?.is_err() {
             material.unloading_tangent(options.unit, &conditions, state, &mut tangent);
-            job::cut_back(&mut *pnewdt);
+            job::cut_back(&mut *pnewdt, job::CUTBACK);
         }
         stress.write(from_raw_parts_mut(stre, 6));
         if *icmd != STRESS_ONLY {

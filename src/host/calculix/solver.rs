@@ -1,13 +1,12 @@
-//! What no argument tells of the CalculiX that is running: its version, and whether its deck has an initial stress.
+//! What no argument tells of the CalculiX that is running: its version, and what its deck says.
 
+use crate::input::{Deck, Step, normal};
 use once_cell::sync::Lazy;
-use std::io::{BufRead, BufReader};
-use std::path::Path;
 
 /// From this version on, `ABAQUSNL` turns the old stress by a tensor that it never sets.
 const REWRITTEN: [u32; 2] = [2, 22];
-/// CalculiX nests `*INCLUDE` no deeper.
-const DEEPEST: usize = 10;
+const LOST_INITIAL_STRESS: &str = "from version 2.22 on, CalculiX does not pass an initial stress on the ABAQUSNL route. \
+                                   Start the material's name with ABAQUS in place of ABAQUSNL, or use CalculiX 2.20";
 
 /// The version that a CalculiX program prints in its banner.
 pub(crate) fn version_in(program: &[u8]) -> Option<[u32; 2]> {
@@ -29,41 +28,50 @@ pub(super) fn scales_stress() -> bool {
     version().is_some_and(|version| version >= REWRITTEN)
 }
 
-/// Whether a deck, or a file that it includes, has a keyword line with these beginnings.
-fn has_card(file: &Path, keyword: &str, parameter: &str, depth: usize) -> bool {
-    let Ok(file) = std::fs::File::open(file) else { return false };
-    BufReader::new(file)
-        .split(b'\n')
-        .map_while(Result::ok)
-        .filter(|line| line.trim_ascii_start().starts_with(b"*"))
-        .any(|line| {
-            let line: String = String::from_utf8_lossy(&line).split_whitespace().collect();
-            let upper = line.to_ascii_uppercase();
-            match upper.find("INPUT=").filter(|_| upper.starts_with("*INCLUDE") && depth < DEEPEST) {
-                Some(at) => has_card(Path::new(line[at + 6..].trim_matches('"')), keyword, parameter, depth + 1),
-                None => upper.starts_with(keyword) && upper.contains(parameter),
-            }
-        })
+/// The deck that the command line names. It may be large, so it is not kept.
+fn deck() -> Option<Deck> {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    let mut job = arguments.iter().skip_while(|word| *word != "-i").nth(1).or(arguments.first())?.clone();
+    job.push(".inp");
+    Deck::read(job.as_ref()).ok()
 }
 
-/// Whether the stress that comes in under this material name is meaningless. That loses an initial stress, so a job
-/// with one is refused.
-pub(in crate::host) fn garbles_stress(material_name: &str) -> Result<bool, String> {
-    let is_plugin = material_name.starts_with('@');
-    if (is_plugin && !material_name.starts_with("@ABAQUSNL")) || !scales_stress() {
-        return Ok(false);
+/// The step that starts at this total time.
+#[inline]
+pub(super) fn step_at(time: f64) -> Option<Step> {
+    static STEPS: Lazy<Vec<Step>> = Lazy::new(|| deck().map_or(Vec::new(), |deck| deck.steps()));
+    let has_begun = |step: &&Step| step.start.is_some_and(|start| start <= time + 1e-9 * time.abs());
+    STEPS.iter().rfind(has_begun).or(STEPS.first()).copied()
+}
+
+/// What a material's name makes CalculiX do.
+#[derive(Clone, Copy)]
+pub(in crate::host) struct Route {
+    /// Whether its strain under `NLGEOM` is Green-Lagrange's. `ABAQUSNL` takes the logarithm itself.
+    pub passes_green_strain: bool,
+    /// Whether the stress that comes in is meaningless.
+    pub garbles_stress: bool,
+}
+
+impl Route {
+    /// The route of a material, unless that cannot be right in this job.
+    pub fn of(material_name: &str) -> Result<Self, String> {
+        let (name, is_plugin) = (normal(material_name), material_name.starts_with('@'));
+        if is_plugin && !name.starts_with("@ABAQUSNL") {
+            return Ok(Self { passes_green_strain: true, garbles_stress: false });
+        }
+        // Linked statically, the route has been cut off the name.
+        let (deck, full_name) = (deck(), if is_plugin { name.clone() } else { format!("ABAQUSNL{name}") });
+        let has = |name: &str| deck.iter().flat_map(|deck| deck.cards("MATERIAL")).any(|card| card.name() == name);
+        if !is_plugin && !has(&full_name) {
+            return Ok(Self { passes_green_strain: has(&format!("ABAQUS{name}")), garbles_stress: false });
+        }
+        match deck.as_ref().and_then(|deck| deck.local_axes(|name| name == full_name)) {
+            Some(cause) => Err(cause),
+            None if scales_stress() && deck.is_some_and(|deck| deck.has_initial("STRESS")) => {
+                Err(LOST_INITIAL_STRESS.into())
+            }
+            None => Ok(Self { passes_green_strain: false, garbles_stress: scales_stress() }),
+        }
     }
-    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    let job = arguments.iter().skip_while(|word| *word != "-i").nth(1).or(arguments.first());
-    let mut deck = job.cloned().unwrap_or_default();
-    deck.push(".inp");
-    let has = |keyword: &str, parameter: &str| has_card(deck.as_ref(), keyword, parameter, 0);
-    // Linked statically, the route has been cut off the name.
-    let is_large_strain = is_plugin || has("*MATERIAL", &format!("NAME=ABAQUSNL{}", material_name.trim()));
-    if is_large_strain && has("*INITIALCONDITIONS", "TYPE=STRESS") {
-        return Err("from version 2.22 on, CalculiX does not pass an initial stress on the ABAQUSNL route. Start the \
-                    material's name with ABAQUS in place of ABAQUSNL, or use CalculiX 2.20"
-            .into());
-    }
-    Ok(is_large_strain)
 }

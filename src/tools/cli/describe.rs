@@ -3,8 +3,8 @@
 use super::output::{Report, open_model, stem};
 use crate::material::Law;
 use crate::model::{Model, Provenance};
-use crate::tools::lab::table::{TemperatureUnit, TimeUnit};
 use crate::tools::setup::deck::{self, Host};
+use crate::tools::setup::units::Units;
 use anyhow::{Result, bail};
 use serde_json::{Value, json};
 
@@ -96,12 +96,17 @@ pub fn info(name: &str) -> Result<Report> {
     Ok(Report { text, json })
 }
 
-pub fn deck(name_or_file: &str, host: Host, units: (TimeUnit, TemperatureUnit)) -> Result<Report> {
+/// A model, and the name under which a solver finds it.
+pub fn named_model(name_or_file: &str) -> Result<(String, Model)> {
     let (model, path) = (Model::open(name_or_file)?, std::path::Path::new(name_or_file));
     if path.is_file() && !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("safetensors")) {
         bail!("a solver looks for <name>.safetensors; rename {name_or_file}");
     }
-    let name = if path.is_file() { stem(path) } else { name_or_file.to_lowercase() };
+    Ok((if path.is_file() { stem(path) } else { name_or_file.to_lowercase() }, model))
+}
+
+pub fn deck(name_or_file: &str, host: Host, units: Units) -> Result<Report> {
+    let (name, model) = named_model(name_or_file)?;
     let text = deck::lines_in(&model.material, &name, host, units)?;
     let json =
         json!({ "material": deck::material_name(&name, host)?, "nstatv": model.material.state_size(), "deck": text });

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod convert;
 mod demonstration;
 mod describe;
 mod drive;
@@ -9,8 +10,8 @@ mod read;
 mod setup;
 mod train;
 
-use crate::tools::lab::table::{TemperatureUnit, TimeUnit};
 use crate::tools::setup::deck::Host;
+use crate::tools::setup::units::Units;
 use clap::{Parser, Subcommand};
 use output::{Report, WrongCall, progress};
 use std::ffi::OsString;
@@ -52,13 +53,11 @@ enum Command {
         /// The finite-element code
         #[arg(long, ignore_case = true)]
         host: Host,
-        /// The deck's unit of time, for a model that depends on it
-        #[arg(long, value_name = "UNIT", ignore_case = true, default_value = "s")]
-        time_unit: TimeUnit,
-        /// The deck's scale of temperature
-        #[arg(long, value_name = "UNIT", ignore_case = true, default_value = "celsius")]
-        temperature_unit: TemperatureUnit,
+        #[command(flatten)]
+        units: Units,
     },
+    /// Put a model into an existing input deck
+    Convert(convert::Arguments),
     /// Put the library, the shim and the settings where a host finds them
     Install(setup::InstallArguments),
     /// Say why a set-up will not work
@@ -74,11 +73,10 @@ fn run(command: Option<Command>, wants_json: bool) -> anyhow::Result<(Report, bo
         Some(Command::Fit(arguments)) => fit::run(arguments),
         Some(Command::Drive(arguments)) => drive::run(arguments, wants_json),
         Some(Command::Info { model }) => describe::info(&model),
-        Some(Command::Deck { model, host, time_unit, temperature_unit }) => {
-            describe::deck(&model, host, (time_unit, temperature_unit))
-        }
+        Some(Command::Deck { model, host, units }) => describe::deck(&model, host, units),
+        Some(Command::Convert(arguments)) => convert::run(arguments),
         Some(Command::Install(arguments)) => setup::install(arguments),
-        Some(Command::Doctor(arguments)) => return Ok(setup::doctor(arguments)),
+        Some(Command::Doctor(arguments)) => return setup::doctor(arguments),
     };
     Ok((report?, true))
 }

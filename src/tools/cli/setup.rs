@@ -1,8 +1,9 @@
 //! `neumat install` and `neumat doctor`.
 
 use super::output::{Report, progress, quote};
+use crate::input::Deck;
 use crate::tools::setup::deck::Host;
-use crate::tools::setup::{doctor, install};
+use crate::tools::setup::{deck_checks, doctor, install};
 use anyhow::Result;
 use serde_json::json;
 use std::path::PathBuf;
@@ -22,9 +23,12 @@ pub struct InstallArguments {
 
 #[derive(clap::Args)]
 pub struct DoctorArguments {
-    /// The finite-element code
-    #[arg(long, default_value = "calculix", ignore_case = true)]
-    host: Host,
+    /// The finite-element code [default: the deck's, or calculix]
+    #[arg(long, ignore_case = true)]
+    host: Option<Host>,
+    /// Check this input deck, in place of the set-up
+    #[arg(long, value_name = "JOB.inp")]
+    deck: Option<PathBuf>,
     /// Its program [default: $CCX, else ccx or abaqus on PATH]
     #[arg(long, value_name = "PROGRAM")]
     solver: Option<String>,
@@ -51,11 +55,15 @@ pub fn install(InstallArguments { host, to, library }: InstallArguments) -> Resu
 }
 
 /// The report, and whether all is in order.
-pub fn doctor(DoctorArguments { host, solver, model }: DoctorArguments) -> (Report, bool) {
-    let findings = doctor::examine(host, solver.as_deref(), &model);
+pub fn doctor(DoctorArguments { host, deck, solver, model }: DoctorArguments) -> Result<(Report, bool)> {
+    let findings = match deck.map(|file| Deck::read(&file)) {
+        Some(Ok(deck)) => deck_checks::examine(&deck, host.unwrap_or_else(|| deck.likely_host())),
+        Some(Err(detail)) => vec![doctor::Finding { check: "deck", ok: false, detail }],
+        None => doctor::examine(host.unwrap_or(Host::Calculix), solver.as_deref(), &model),
+    };
     let ok = findings.iter().all(|finding| finding.ok);
     let line = |finding: &doctor::Finding| {
         format!("{:<8}{}: {}\n", if finding.ok { "ok" } else { "PROBLEM" }, finding.check, finding.detail)
     };
-    (Report { text: findings.iter().map(line).collect(), json: json!({ "ok": ok, "findings": findings }) }, ok)
+    Ok((Report { text: findings.iter().map(line).collect(), json: json!({ "ok": ok, "findings": findings }) }, ok))
 }

@@ -1,6 +1,9 @@
 //! The input-deck lines that use a model.
 
+use super::cards::Shape;
+use super::units::Units;
 use crate::material::Material;
+use crate::material::state::{self, Kind};
 use crate::tools::lab::table::{TemperatureUnit, TimeUnit};
 use anyhow::{Result, bail};
 
@@ -28,7 +31,9 @@ pub fn material_name(name: &str, host: Host) -> Result<String> {
         Host::Calculix => format!("{PLUGIN_PREFIX}{name}"),
         // A name must start with a letter, and a start that looks like a host's prefix would be taken for one.
         Host::Abaqus
-            if name.starts_with(char::is_alphabetic) && crate::model::model_name(&name).len() == name.len() =>
+            if name.starts_with(char::is_alphabetic)
+                && !name.starts_with("ABQ_")
+                && crate::model::model_name(&name).len() == name.len() =>
         {
             name
         }
@@ -38,11 +43,11 @@ pub fn material_name(name: &str, host: Host) -> Result<String> {
 
 /// The lines that define the material, for a deck in MPa, seconds and °C.
 pub fn lines(material: &Material, name: &str, host: Host) -> Result<String> {
-    lines_in(material, name, host, (TimeUnit::S, TemperatureUnit::Celsius))
+    lines_in(material, name, host, Units::default())
 }
 
 /// As Fortran reads it within a field of 20 characters, with a decimal point.
-fn number(value: f64) -> String {
+pub(super) fn number(value: f64) -> String {
     if value.fract() == 0.0 {
         format!("{value}.")
     } else if value.to_string().len() < 12 {
@@ -52,38 +57,78 @@ fn number(value: f64) -> String {
     }
 }
 
-pub(crate) fn lines_in(
+/// A line for each state variable, which names it in Abaqus's output.
+fn variable_names(material: &Material) -> String {
+    let mut lines = String::new();
+    for variable in material.state_layout() {
+        let symbol = match variable.offset {
+            state::ACCUMULATED => "P".into(),
+            state::PLASTIC_STRAIN => "EP".into(),
+            state::BACK_STRESS => "X".into(),
+            state::INITIAL_STRESS => "S0_".into(),
+            _ if variable.name.starts_with("damage") => "D".into(),
+            offset => format!("V{}", offset + 1),
+        };
+        let suffixes = match variable.kind {
+            Kind::Scalar => &[""][..],
+            Kind::Deviator => &["_1", "_2", "_3", "_4", "_5"],
+            Kind::Strain | Kind::Stress => &["11", "22", "33", "12", "13", "23"],
+        };
+        lines.extend(
+            (variable.offset + 1..)
+                .zip(suffixes)
+                .map(|(at, suffix)| format!("{at}, {symbol}{suffix}, \"{}\"\n", variable.name)),
+        );
+    }
+    lines
+}
+
+/// `*MATERIAL` and its options, under the material name `name`.
+pub(super) fn cards(
     material: &Material,
     name: &str,
     host: Host,
-    (time, temperature): (TimeUnit, TemperatureUnit),
-) -> Result<String> {
-    let (material_name, mut constants) = (material_name(name, host)?, vec![1.0]);
+    units: Units,
+    shape: Shape,
+    names_variables: bool,
+) -> String {
+    let mut constants = vec![units.megapascal()];
+    if host == Host::Abaqus || material.needs_conditions() {
+        constants.extend([0.0, f64::from(shape as u8)]);
+    }
+    if material.needs_conditions() {
+        let [zero, kelvin] = units.temperature_unit.unwrap_or(TemperatureUnit::Celsius).scale();
+        let second = 1.0 / units.time_unit.unwrap_or(TimeUnit::S).seconds();
+        constants.extend([second, zero].into_iter().chain((kelvin != 1.0).then_some(kelvin)));
+    }
+    let values: Vec<_> = constants.into_iter().map(number).collect();
+    let (count, values, size) = (values.len(), values.join(", "), material.state_size());
+    let names = if names_variables { variable_names(material) } else { String::new() };
+    format!("*MATERIAL, NAME={name}\n*USER MATERIAL, CONSTANTS={count}\n{values}\n*DEPVAR\n{size}\n{names}")
+}
+
+pub(crate) fn lines_in(material: &Material, name: &str, host: Host, units: Units) -> Result<String> {
     let mut lines = format!(
         "** neumat model {name}: a file {name}.safetensors in NEUMAT_PATH or in the job's folder, or an embedded model.\n\
          ** The first constant is 1 MPa in the deck's stress unit: 1. for MPa, 1.e6 for Pa.\n"
     );
     if material.needs_conditions() {
-        let [zero, kelvin] = temperature.scale();
-        constants.extend([0.0, 0.0, 1.0 / time.seconds(), zero].into_iter().chain((kelvin != 1.0).then_some(kelvin)));
+        let (time, temperature) =
+            (units.time_unit.unwrap_or(TimeUnit::S), units.temperature_unit.unwrap_or(TemperatureUnit::Celsius));
         lines += &format!(
             "** The model depends on {}. The fourth constant is one second and the fifth is 0 C, in the deck's\n\
              ** units, here {time:?} and {temperature:?}. Thermal expansion is the solver's: add *EXPANSION.\n",
             material.dependence()
         );
     }
-    let values: Vec<_> = constants.into_iter().map(number).collect();
-    lines += &format!(
-        "*MATERIAL, NAME={material_name}\n*USER MATERIAL, CONSTANTS={}\n{}\n*DEPVAR\n{}\n",
-        values.len(),
-        values.join(", "),
-        material.state_size()
-    );
+    let material_name = material_name(name, host)?;
+    lines += &cards(material, &material_name, host, units, Shape::Solid, false);
     if host == Host::Abaqus {
         let shear_modulus = material.elasticity().shear_modulus;
         lines += &format!(
             "** UNSYMM on *USER MATERIAL gives quadratic convergence on non-proportional paths.\n\
-             ** In Abaqus/Explicit, the third constant is 1. for shells and plane stress, and 2. for beams and trusses: 1., 0., 1.\n\
+             ** In Abaqus/Explicit, the third constant is 1. for shells and plane stress, and 2. for beams and trusses.\n\
+             ** A second material named {material_name}--SHELL runs the same model.\n\
              ** Shells, beams and reduced integration need a transverse shear or hourglass stiffness: G is {shear_modulus:.0} MPa.\n"
         );
     }

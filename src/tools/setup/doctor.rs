@@ -1,6 +1,6 @@
 //! Checks of a set-up, each with its cure.
 
-use super::install::{LIBRARY_PATH, RUN_SCRIPT, SETTINGS_BEGIN, SHIM, library_name};
+use super::install::{LIBRARY_PATH, RUN_SCRIPT, SHIM, library_name, linked_library};
 use super::trial::Trial;
 use crate::host::calculix::version_in;
 use crate::model::Model;
@@ -81,13 +81,17 @@ pub fn examine(host: Host, solver: Option<&str>, model_name: &str) -> Vec<Findin
     let mut findings = vec![finding("model", described.map_err(|error| anyhow!("{error}")))];
     let library = library_name(host);
     if host == Host::Abaqus {
-        let settings = std::fs::read("abaqus_v6.env").unwrap_or_default();
+        let linked = linked_library(&std::fs::read("abaqus_v6.env").unwrap_or_default());
         let missing = [&*library, SHIM[0].0, SHIM[1].0].into_iter().find(|file| !Path::new(file).is_file());
-        let missing = missing.or((!String::from_utf8_lossy(&settings).contains(SETTINGS_BEGIN.trim()))
-            .then_some("abaqus_v6.env with neumat's link_sl"));
-        let files = missing.map_or(Ok("library, shim and settings are here".into()), |file| {
-            Err(anyhow!("this folder has no {file}. Run `neumat install --host abaqus`"))
-        });
+        let missing = missing.or(linked.is_none().then_some("abaqus_v6.env with neumat's link_sl"));
+        let files = match (missing, linked.filter(|file| !file.is_file())) {
+            (Some(file), _) => Err(anyhow!("this folder has no {file}. Run `neumat install --host abaqus`")),
+            (_, Some(file)) => Err(anyhow!(
+                "link_sl in abaqus_v6.env names {}, which is gone. Run `neumat install --host abaqus` again",
+                file.display()
+            )),
+            _ => Ok("library, shim and settings are here".into()),
+        };
         let found = program(solver.unwrap_or("abaqus"))
             .context("abaqus is not on PATH. Add its Commands folder, or give --solver");
         findings.extend([finding("files", files), finding("solver", found.map(|path| path.display().to_string()))]);

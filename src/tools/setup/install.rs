@@ -11,8 +11,10 @@ pub(super) const SHIM: [(&str, &str); 2] = [
     ("umat.f", include_str!("../../../fortran_shim/umat.f")),
     ("vumat.f", include_str!("../../../fortran_shim/vumat.f")),
 ];
-pub(super) const SETTINGS_BEGIN: &str = "# neumat: begin\n";
-const SETTINGS_END: &str = "# neumat: end\n";
+/// The CRC-32 of each shim that an earlier release wrote. Any other file of that name is the user's.
+const RELEASED_SHIMS: [u32; 3] = [0x98cf_17d7, 0xbbf6_8c1c, 0xad50_a28f];
+const SETTINGS_BEGIN: &str = "# neumat: begin";
+const SETTINGS_END: &str = "# neumat: end";
 
 /// The library's file name. CalculiX upper-cases what the deck says, and has its own prefix and suffix (`external.c`).
 pub(super) fn library_name(host: Host) -> String {
@@ -89,13 +91,30 @@ pub fn build_library(progress: &dyn Fn(&str)) -> Result<PathBuf> {
     Ok(target.join("release").join(library_name(Host::Abaqus)))
 }
 
+/// What comes before our block in a settings file, the block, and what follows it without any further block.
+fn split_settings(settings: &[u8]) -> (&[u8], &[u8], Vec<u8>) {
+    let find = |marker: &str| settings.windows(marker.len()).position(|window| window == marker.as_bytes());
+    let Some((begin, end)) = find(SETTINGS_BEGIN).zip(find(SETTINGS_END)).filter(|(begin, end)| begin < end) else {
+        return (settings, &[], Vec::new());
+    };
+    let rest = &settings[end + SETTINGS_END.len()..];
+    let rest = rest.strip_prefix(b"\r").unwrap_or(rest);
+    let (between, _, after) = split_settings(rest.strip_prefix(b"\n").unwrap_or(rest));
+    (&settings[..begin], &settings[begin..end], [between, &after].concat())
+}
+
+/// The file that our block in a settings file makes Abaqus link.
+pub(super) fn linked_library(settings: &[u8]) -> Option<PathBuf> {
+    let block = String::from_utf8_lossy(split_settings(settings).1);
+    let words: Vec<String> =
+        serde_json::from_str(block.lines().find_map(|line| line.split_once("list(link_sl) + "))?.1).ok()?;
+    let first = words.first()?;
+    Some(first.strip_prefix("-L").map_or(first.into(), |folder| Path::new(folder).join(library_name(Host::Abaqus))))
+}
+
 /// The settings file with our block in it, and everything else as it was.
 fn abaqus_settings(existing: &[u8], folder: &str) -> Vec<u8> {
-    let find = |marker: &str| existing.windows(marker.len()).position(|window| window == marker.as_bytes());
-    let (before, after) = match (find(SETTINGS_BEGIN), find(SETTINGS_END)) {
-        (Some(begin), Some(end)) if begin < end => (&existing[..begin], &existing[end + SETTINGS_END.len()..]),
-        _ => (existing, &[][..]),
-    };
+    let (before, _, after) = split_settings(existing);
     let words: Vec<String> = match cfg!(windows) {
         true => vec![format!("{folder}\\neumat.dll.lib")],
         false => vec![
@@ -119,10 +138,11 @@ fn abaqus_settings(existing: &[u8], folder: &str) -> Vec<u8> {
     );
     let gap = if before.last().is_none_or(|&last| last == b'\n') { "" } else { "\n" };
     let block = format!(
-        "{gap}{SETTINGS_BEGIN}if isinstance(link_sl, (list, tuple)):\n    link_sl = list(link_sl) + {list}\nelse:\n    \
-         link_sl = link_sl + {line}\n{SETTINGS_END}"
+        "{gap}{SETTINGS_BEGIN}\nif isinstance(link_sl, (list, tuple)):\n    link_sl = list(link_sl) + {list}\nelse:\n    \
+         link_sl = link_sl + {line}\n{SETTINGS_END}\n"
     );
-    [before, block.as_bytes(), after].concat()
+    let block = if existing.contains(&b'\r') { block.replace('\n', "\r\n") } else { block };
+    [before, block.as_bytes(), &after].concat()
 }
 
 /// Copies the library, and writes the shim and the settings, into `folder`. Returns the files.
@@ -140,7 +160,12 @@ pub fn install(host: Host, library: &Path, folder: &Path) -> Result<Vec<PathBuf>
         Host::Calculix => contents.push((SCRIPT.into(), script(&text).into())),
         Host::Abaqus => {
             for (name, source) in SHIM {
-                let is_foreign = |found: Vec<u8>| !String::from_utf8_lossy(&found).contains("neumat_");
+                let is_foreign = |mut found: Vec<u8>| {
+                    found.retain(|&byte| byte != b'\r');
+                    !found.is_empty()
+                        && found != source.as_bytes()
+                        && !RELEASED_SHIMS.contains(&crc32fast::hash(&found))
+                };
                 if std::fs::read(folder.join(name)).is_ok_and(is_foreign) {
                     bail!(
                         "{} is someone's own routine; move it, or choose another folder with --to",
@@ -149,7 +174,7 @@ pub fn install(host: Host, library: &Path, folder: &Path) -> Result<Vec<PathBuf>
                 }
                 contents.push((name.into(), source.into()));
             }
-            // Microsoft's linker reads MinGW's import library too.
+            // An archive has both. MinGW's is the second choice, since Microsoft's linker can misread it.
             let import_libraries = [library.with_extension("dll.lib"), library.with_file_name("libneumat.dll.a")];
             if let Some(import_library) = import_libraries.iter().find_map(|file| std::fs::read(file).ok()) {
                 contents.push(("neumat.dll.lib".into(), import_library));

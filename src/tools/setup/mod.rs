@@ -1,6 +1,11 @@
-//! From a model to a job: deck lines, installing, and checking a set-up.
+//! From a model to a job: deck lines, converting a deck, installing, and checking a set-up.
 
+mod cards;
+pub mod convert;
 pub mod deck;
+pub mod deck_checks;
 pub mod doctor;
 pub mod install;
+mod stiffness;
 mod trial;
+pub mod units;

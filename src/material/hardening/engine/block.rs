@@ -67,7 +67,7 @@ impl Kernel for BlockUpdate<'_> {
             return false;
         }
         context.store([&start, &end], &increment, unit, &mut state);
-        material.watch(end.stress, &state);
+        material.watch(end.stress, &state, [0; 2], |lanes| lanes.to_array().into_iter().fold(0.0, f64::max));
         for (lanes, values) in state.iter().zip(&mut block.state) {
             *values = lanes.to_array();
         }

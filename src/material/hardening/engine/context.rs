@@ -25,9 +25,12 @@ impl HardeningNetwork {
     #[inline(always)]
     fn temperatures(&self, conditions: &Conditions, state: &[f64]) -> Option<[f64; 2]> {
         let curves = self.curves.as_ref()?;
-        let (stored, end) = (state[TEMPERATURE], curves.held(conditions.temperature));
-        // A host in single precision rounds the stored value. That is no change of temperature.
-        let start = if (stored - (end + KELVIN)).abs() <= f64::from(f32::EPSILON) * stored {
+        let (stored, mut end) = (state[TEMPERATURE], curves.held(conditions.temperature));
+        if conditions.is_single {
+            // The step must end at a temperature that the state can hold, or the next one would make up the rest again.
+            end = curves.held(f64::from((end + KELVIN) as f32) - KELVIN);
+        }
+        let start = if stored == end + KELVIN || (conditions.is_single && stored == f64::from((end + KELVIN) as f32)) {
             end
         } else if stored > 0.0 {
             stored - KELVIN
@@ -71,6 +74,24 @@ impl HardeningNetwork {
         }
     }
 
+    /// The overstress of a viscous point in MPa, and `dp/dt` at it.
+    pub(in crate::material) fn overstress(
+        &self,
+        unit: f64,
+        conditions: &Conditions,
+        stress: Stress,
+        state: &[f64],
+    ) -> Option<[f64; 2]> {
+        let (mut law, room) = (self.weights.equations(), &mut None);
+        if let Some([start, _]) = self.temperatures(conditions, state) {
+            law.k = room.insert(self.coefficients_at(start));
+        }
+        let size = (stress - Stress::read(&state[state::BACK_STRESS..])).deviator().norm() / unit;
+        let overstress =
+            (size - law.radius_under(&layout::scalars(&self.weights, state), stress, unit)).at_least(1e-30);
+        Some([overstress, law.k.terms.viscosity?.log_rate(overstress).clamp(-600.0, 600.0).exp()])
+    }
+
     /// The stress and the stiffness ratio after a step, if it changes nothing else.
     #[inline(always)]
     pub(in crate::material) fn elastic_step(
@@ -107,8 +128,14 @@ impl Equations<'_, f64> {
     /// Whether a stress, in the host's unit, lies within the yield surface of a state.
     #[inline(always)]
     fn encloses(&self, x: &Invariants<f64>, stress: Stress, unit: f64, state: &[f64]) -> bool {
+        state::is_inside(stress, self.radius_under(x, stress, unit) * unit, state)
+    }
+
+    /// `ρ` in MPa, under the pressure of a stress in the host's unit.
+    #[inline(always)]
+    fn radius_under(&self, x: &Invariants<f64>, stress: Stress, unit: f64) -> f64 {
         let shrinkage = self.pressure_term(stress.mean() * (unit * self.stiffness(x.accumulated).0).inverse()).0;
-        state::is_inside(stress, self.radius(self.free_radius(x), shrinkage) * unit, state)
+        self.radius(self.free_radius(x), shrinkage)
     }
 }
 

@@ -1,0 +1,195 @@
+//! Whatever in a deck would keep a model from running rightly.
+
+use super::cards::{Definition, Shape};
+use super::deck::Host;
+use super::doctor::Finding;
+use super::stiffness;
+use crate::input::{Card, Deck};
+use crate::model::{Model, model_name};
+use std::path::Path;
+
+/// How the names start that make CalculiX call a user material.
+const ROUTES: [&str; 5] = ["@ABAQUS_NEUMAT_UMAT@", "@ABAQUSNL_NEUMAT_UMAT@", "@NEUMAT_NATIVE@", "ABAQUS", "USER"];
+
+struct Examination<'a> {
+    deck: &'a Deck,
+    host: Host,
+    findings: Vec<Finding>,
+}
+
+impl Examination<'_> {
+    fn fault(&mut self, check: &'static str, card: &Card, detail: impl std::fmt::Display) {
+        self.findings.push(Finding {
+            check,
+            ok: false,
+            detail: format!("{}: {detail}", self.deck.place(card.head.start)),
+        });
+    }
+
+    fn material(&mut self, definition: &Definition) {
+        let (deck, head, before) = (self.deck, definition.head, self.findings.len());
+        for card in definition.mechanical.iter().filter(|card| !["USERMATERIAL", "DEPVAR"].contains(&&*card.keyword)) {
+            let keyword = &card.keyword;
+            self.fault(
+                "leftover card",
+                card,
+                format!("*{keyword} is left in a user material, and may run in its place. Remove it"),
+            );
+        }
+        match self.host {
+            Host::Calculix => self.route(head),
+            Host::Abaqus if head.name().starts_with(['@']) || head.name().starts_with("ABQ_") => {
+                self.fault(
+                    "route",
+                    head,
+                    "Abaqus takes no such name. Use the one that `neumat deck --host abaqus` prints",
+                );
+            }
+            Host::Abaqus => {}
+        }
+        if deck.sections(|name| name == head.name()).next().is_none() {
+            self.fault("section", head, "no section uses this material. Name it in MATERIAL= of the elements' section");
+        }
+        let folder = deck.sources[0].path.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new("."));
+        let name = model_name(&head.name());
+        let model = match Model::for_material(&name, &[folder]) {
+            Ok(model) => model,
+            Err(error) => return self.fault("model", head, error),
+        };
+        let (material, needed) = (&model.material, model.material.state_size());
+        let given = definition.card("DEPVAR").and_then(|card| deck.first_numbers(card).first().copied()).unwrap_or(0.0);
+        if given < needed as f64 || given.is_nan() {
+            self.fault(
+                "state variables",
+                head,
+                format!("{name} needs {needed} state variables, and has {given}. Set *DEPVAR to {needed}"),
+            );
+        }
+        let Some(card) = definition.card("USERMATERIAL") else {
+            return self.fault(
+                "constants",
+                head,
+                "the material has no *USER MATERIAL. Add the lines that `neumat deck` prints",
+            );
+        };
+        let mut constants: Vec<f64> = card
+            .data
+            .iter()
+            .flat_map(|&line| deck.numbers(line))
+            .map(|value| if value.is_nan() { 0.0 } else { value })
+            .collect();
+        constants.resize(card.value("CONSTANTS").and_then(|count| count.parse().ok()).unwrap_or(0).min(64), 0.0);
+        if let Err(cause) = crate::host::check_constants(&constants, &name, material) {
+            self.fault("constants", card, cause);
+        }
+        if material.depends_on_temperature() && !deck.has_initial("TEMPERATURE") && !deck.is_restart() {
+            self.fault(
+                "temperature",
+                head,
+                format!(
+                    "{name} depends on temperature, and the job has none. Add *INITIAL CONDITIONS, TYPE=TEMPERATURE"
+                ),
+            );
+        }
+        if self.host == Host::Abaqus {
+            self.abaqus_sections(head, constants.get(2).copied());
+        }
+        if self.findings.len() == before {
+            self.findings.push(Finding {
+                check: "material",
+                ok: true,
+                detail: format!("{} runs the model {name}", definition.name()),
+            });
+        }
+    }
+
+    fn route(&mut self, head: &Card) {
+        let (deck, name) = (self.deck, head.name());
+        if !ROUTES.iter().any(|route| name.starts_with(route)) {
+            self.fault(
+                "route",
+                head,
+                format!("CalculiX does not call neumat under this name. Start it with {}", ROUTES[0]),
+            );
+        } else if name.trim_start_matches('@').starts_with("ABAQUSNL") {
+            let cure = "Start the material's name with ABAQUS in place of ABAQUSNL";
+            let is_small = deck.steps().iter().any(|step| step.start.is_some() && step.nlgeom == Some(false));
+            let is_unsafe = deck.has_initial("STRESS") || deck.cards("FREQUENCY").next().is_some();
+            let causes = [
+                deck.local_axes(|other| other == name),
+                is_small.then(|| format!("the ABAQUSNL route gives wrong stresses in a step without NLGEOM. {cure}")),
+                is_unsafe.then(|| {
+                    format!(
+                        "from CalculiX 2.22 on, the ABAQUSNL route fails with an initial stress or *FREQUENCY. {cure}"
+                    )
+                }),
+            ];
+            causes.into_iter().flatten().for_each(|cause| self.fault("route", head, cause));
+        }
+    }
+
+    fn abaqus_sections(&mut self, head: &Card, declared: Option<f64>) {
+        let (deck, name) = (self.deck, head.name());
+        for section in deck.sections(|other| other == name) {
+            if !deck.is_explicit() {
+                for card in stiffness::missing(deck, section, 1.0) {
+                    self.fault(
+                        "section",
+                        section,
+                        format!("a user material needs *{} here. `neumat convert` adds it", card.keyword),
+                    );
+                }
+            } else if let shape = deck.shape(section)
+                && declared.map_or(shape != Shape::Solid, |value| value != f64::from(shape as u8))
+            {
+                self.fault(
+                    "constants",
+                    section,
+                    format!("these elements need a material whose third constant is {}.", shape as u8),
+                );
+            }
+        }
+    }
+
+    fn calculix_cards(&mut self) {
+        let deck = self.deck;
+        for card in deck.cards("PLASTIC").filter(|card| card.is("HARDENING", "COMBINED")) {
+            // CalculiX reads a stress and a plastic strain, which starts at zero.
+            let starts_with_a_modulus = deck.first_numbers(card).get(1).is_some_and(|&second| second > 1.0);
+            if card.has("DATATYPE") || card.has("NUMBERBACKSTRESSES") || starts_with_a_modulus {
+                self.fault("combined hardening", card, "these are Abaqus's constants, and CalculiX reads them as a table. Make a model of them with `neumat import`");
+            }
+        }
+        for card in deck.cards("BUCKLE") {
+            self.fault(
+                "step",
+                card,
+                "CalculiX crashes in *BUCKLE with a material that has state variables. Run that step with *ELASTIC",
+            );
+        }
+    }
+}
+
+/// One finding for each fault, or for each material that has none.
+pub(crate) fn examine(deck: &Deck, host: Host) -> Vec<Finding> {
+    let (mut examination, materials) = (Examination { deck, host, findings: Vec::new() }, deck.materials());
+    // Another library's plugin is not ours to judge.
+    let is_ours = |material: &&Definition| match material.head.name() {
+        name if name.starts_with('@') => name.contains("NEUMAT"),
+        _ => material.card("USERMATERIAL").is_some(),
+    };
+    materials.iter().filter(is_ours).for_each(|material| examination.material(material));
+    if examination.findings.is_empty() {
+        let detail = "no material of this deck is a neumat model. Put one in with `neumat convert`".into();
+        examination.findings.push(Finding { check: "material", ok: false, detail });
+    }
+    for card in
+        deck.sections(|name| !deck.is_restart() && materials.iter().all(|material| material.head.name() != name))
+    {
+        examination.fault("section", card, "its material is not defined. Give MATERIAL= the whole name of a *MATERIAL");
+    }
+    if host == Host::Calculix {
+        examination.calculix_cards();
+    }
+    examination.findings
+}
