@@ -49,7 +49,7 @@ typedef struct NeumatBlock {
   const void *props;
   const void *density;
   /**
-   * In plane stress, the thickness strain increment is written to its third column.
+   * The thickness strain increments are written to it: the third column of a shell, and the second too of a beam.
    */
   void *strain_inc;
   const void *stress_old;
@@ -203,7 +203,7 @@ int32_t neumat_advance_batch(const struct NeumatModel *model,
  *
  * # Safety
  * Each pointer is as the Abaqus manual describes it, and `cmname` has 80 characters. Under CalculiX, `jstep` has four
- * values. The arguments on fields, position and element may be null, and so may `scd` and those on
+ * values. The arguments on fields, position and element may be null, as may `drot` and `pnewdt`. So may `scd` and those on
  * temperature if the model does not depend on time or temperature.
  */
 void neumat_umat(double *stress,

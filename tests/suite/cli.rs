@@ -55,7 +55,7 @@ fn info_and_deck_tell_the_number_of_state_variables() {
         folder
             .neumat("deck dp1000-b --host abaqus")
             .ok()
-            .contains("NAME=DP1000-B\n*USER MATERIAL, CONSTANTS=1\n1.\n*DEPVAR\n19\n")
+            .contains("NAME=DP1000-B\n*USER MATERIAL, CONSTANTS=3\n1., 0., 0.\n*DEPVAR\n19\n")
     );
     folder.write("a,b.safetensors", neumat::model::EMBEDDED[0].1);
     folder.neumat("deck a,b.safetensors --host abaqus").fails(1, &["Rename"]);
@@ -102,8 +102,8 @@ fn install_sets_up_calculix_and_doctor_names_what_is_missing() {
             .iter()
             .all(|words| findings.contains(words))
     );
-    // A later solver that spoils the large-strain route, made by giving this one the small-strain route there.
-    folder.write("later", format!("#!/bin/sh\n[ $1 != -v ] || exec echo This is Version 2.31\nsed -i s/ABAQUSNL/ABAQUS/ $1.inp\nexec '{}' $1\n", solver.display()));
+    // A later solver that spoils the large-strain route, made by giving this one a small-strain job there.
+    folder.write("later", format!("#!/bin/sh\n[ $1 != -v ] || exec echo This is Version 2.31\nsed -i 's/ABAQUSNL/ABAQUS/;s/,NLGEOM//' $1.inp\nexec '{}' $1\n", solver.display()));
     run(&mut folder.command("chmod", "+x later")).ok();
     doctor(". ./neumat-env.sh &&", &folder.path("later"))
         .fails(1, &["2.31, which has not been tested", "Do not use ABAQUSNL"]);
@@ -119,9 +119,19 @@ fn install_for_abaqus_keeps_the_users_settings_and_routines() {
     assert!(settings.starts_with("cpus = 4\n") && settings.contains("-lneumat") && folder.path("vumat.f").is_file());
     folder.neumat("install --host abaqus").ok();
     assert_eq!(folder.read("abaqus_v6.env"), settings);
-    folder.write("umat.f", "my own work");
+    folder.write("abaqus_v6.env", settings.replace('\n', "\r\n"));
+    run(&mut folder.command("chmod", "750 abaqus_v6.env")).ok();
+    folder.neumat("install --host abaqus").ok();
+    assert_eq!(folder.read("abaqus_v6.env"), settings.replace('\n', "\r\n"));
+    assert_eq!(run(&mut folder.command("stat", "-c %a abaqus_v6.env")).ok(), "750\n");
+    folder.neumat("doctor --host abaqus --solver /bin/true").ok();
+    folder.write("abaqus_v6.env", settings.replace("-L/", "-L/moved/"));
+    folder.neumat("doctor --host abaqus --solver /bin/true").fails(1, &["/moved/", "is gone"]);
+
+    let own = folder.read("umat.f") + "C     My own work, which calls neumat_umat.\n";
+    folder.write("umat.f", &own);
     folder.neumat("install --host abaqus").fails(1, &["--to"]);
-    assert_eq!(folder.read("umat.f"), "my own work");
+    assert_eq!(folder.read("umat.f"), own);
 }
 
 #[test]
