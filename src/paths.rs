@@ -8,7 +8,9 @@ pub use crate::tools::setup::deck;
 
 /// Learning a material from coupon tests.
 pub mod fit {
-    pub use crate::tools::learning::from_tests::*;
+    pub use crate::tools::learning::from_tests::{
+        Choices, Fit, Knowledge, Outcome, Physics, Prediction, Study, TestResult, VoceChaboche, file_name, fit,
+    };
     pub use crate::tools::learning::report::page as report;
 }
 

@@ -123,6 +123,9 @@ impl Model {
     }
 
     fn save(&self, file: PathBuf) -> PyResult<()> {
+        if let Some(cause) = neumat::files::refusal(&file, neumat::files::Kind::Model, &[]) {
+            return Err(value_error(anyhow!(cause)));
+        }
         neumat::files::write(&file, self.0.model().to_bytes()).map_err(value_error)
     }
 

@@ -198,6 +198,11 @@ impl Material {
         if self.depends_on_time { state[hardening::VISCOUS_ENERGY] } else { 0.0 }
     }
 
+    /// Where the damage `D` stands among the state variables, if the model has it.
+    pub fn damage_index(&self) -> Option<usize> {
+        self.layout.iter().find(|variable| variable.name == "damage D").map(|variable| variable.offset)
+    }
+
     /// Keeps it from warning about temperatures.
     #[cfg(feature = "tools")]
     pub(crate) fn silence(&self) {

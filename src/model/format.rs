@@ -8,7 +8,7 @@ use crate::material::reference::Definition;
 use crate::material::{Elasticity, Law, Material};
 
 /// The newest version that this release reads and writes.
-pub const FORMAT_VERSION: u64 = 2;
+pub const FORMAT_VERSION: u64 = 3;
 
 impl Model {
     /// Reads a model file. `origin` names it in errors.
@@ -71,6 +71,9 @@ fn write_hardening(network: &HardeningNetwork, archive: &mut Archive) {
     if network.definition().is_extended() {
         archive.set("terms", &network.definition().terms_json());
     }
+    if !network.definition().notes.is_null() {
+        archive.set("notes", &network.definition().notes);
+    }
     archive.set_array("moduli", &[hardening::BACK_STRESSES], &parameters.moduli);
     archive.set_array("hidden.weight", &[neurons, INPUTS], parameters.hidden_weight.as_flattened());
     archive.set_array("hidden.bias", &[neurons], &parameters.hidden_bias);
@@ -90,6 +93,7 @@ fn read_hardening(archive: &Archive, elasticity: Elasticity, yield_stress: f64) 
     if archive.get::<u64>("format_version")? > 1 {
         model = model.with_terms(archive.get("terms")?).map_err(|error| format!("its \"terms\" is wrong ({error})"))?;
     }
+    model.notes = archive.get("notes").ok().filter(serde_json::Value::is_object).unwrap_or_default();
     model.material()
 }
 

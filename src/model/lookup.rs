@@ -1,6 +1,6 @@
 //! From a material name in an input deck to a model.
 
-use super::{EMBEDDED, Model, ModelError};
+use super::{EMBEDDED, METALS, Model, ModelError};
 use std::path::{Path, PathBuf};
 
 /// No model file comes near this size, so a larger one is some other file.
@@ -21,7 +21,10 @@ impl Model {
     pub fn open(name_or_file: &str) -> Result<Self, ModelError> {
         let path = Path::new(name_or_file);
         let has_extension = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("safetensors"));
-        if has_extension || path.is_file() || path.components().count() > 1 {
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+            let cause = "a solver cannot load a law in TOML, and `neumat train --network reference --material FILE` or `neumat import` makes a model file of it";
+            Err(ModelError::Unreadable { path: path.into(), source: std::io::Error::other(cause) })
+        } else if has_extension || path.is_file() || path.components().count() > 1 {
             Self::read(path)
         } else {
             Self::find(name_or_file, Path::new("."))
@@ -69,7 +72,11 @@ impl Model {
 
     /// The embedded model of that name, whatever files there are.
     pub fn embedded(name: &str) -> Result<Self, ModelError> {
-        match EMBEDDED.iter().find(|(embedded, _)| *embedded == name) {
+        match EMBEDDED
+            .into_iter()
+            .chain(METALS.iter().map(|metal| (metal.name, metal.bytes)))
+            .find(|(embedded, _)| *embedded == name)
+        {
             Some((_, bytes)) => Self::from_bytes(bytes, name),
             None => Err(ModelError::NotFound { name: name.into(), folders: Vec::new() }),
         }

@@ -6,6 +6,9 @@ mod format;
 mod lookup;
 
 pub use embedded::EMBEDDED;
+pub(crate) use embedded::METALS;
+#[cfg(feature = "tools")]
+pub(crate) use embedded::Metal;
 pub use format::FORMAT_VERSION;
 pub use lookup::model_name;
 
@@ -65,7 +68,7 @@ pub enum ModelError {
         "there is no model named \"{name}\". Looked for {name}.safetensors in {folders}, and among the embedded \
          models ({embedded}). Put the file in the job's folder, or add its folder to NEUMAT_PATH",
         folders = .folders.iter().map(|folder| folder.display().to_string()).collect::<Vec<_>>().join(", "),
-        embedded = EMBEDDED.map(|(name, _)| name).join(", ")
+        embedded = METALS.iter().map(|metal| metal.name).chain(EMBEDDED.map(|(name, _)| name)).collect::<Vec<_>>().join(", ")
     )]
     NotFound {
         /// The name asked for.

@@ -1,5 +1,8 @@
 //! Reading text as people's tools save it, and writing files so that a failure loses nothing.
 
+pub(crate) use super::outputs::CONVERTED;
+pub use super::outputs::{Kind, refusal};
+
 use anyhow::{Context, Result, bail};
 use encoding_rs::{Encoding, GBK, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;

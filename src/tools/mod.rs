@@ -5,4 +5,5 @@ pub mod driver;
 pub mod files;
 pub mod lab;
 pub mod learning;
+mod outputs;
 pub mod setup;

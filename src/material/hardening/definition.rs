@@ -15,6 +15,8 @@ pub(crate) struct ModelDefinition {
     pub settings: Settings,
     pub terms: Terms,
     pub temperatures: Option<Table>,
+    /// What a fit has noted, for later fits and for users. It has no effect on the mechanics.
+    pub notes: Value,
 }
 
 const TEMPERATURES: &str = "temperatures";
@@ -22,7 +24,15 @@ const TEMPERATURES: &str = "temperatures";
 impl ModelDefinition {
     /// Von Mises plasticity at one temperature.
     pub fn plain(elasticity: Elasticity, yield_stress: f64, parameters: Parameters, settings: Settings) -> Self {
-        Self { elasticity, yield_stress, parameters, settings, terms: Terms::default(), temperatures: None }
+        Self {
+            elasticity,
+            yield_stress,
+            parameters,
+            settings,
+            terms: Terms::default(),
+            temperatures: None,
+            notes: Value::Null,
+        }
     }
 
     /// The inputs whose weights are not all zero.
@@ -64,6 +74,12 @@ impl ModelDefinition {
             )
         });
         self.terms.sentences().into_iter().chain(range).collect()
+    }
+
+    /// What its fit has assumed, for a user.
+    #[cfg(feature = "tools")]
+    pub fn assumptions(&self) -> Vec<String> {
+        self.notes.get("assumptions").and_then(|list| serde_json::from_value(list.clone()).ok()).unwrap_or_default()
     }
 
     /// The coefficients; with a table of temperatures, those from which [`Coefficients::at`] gives the others.

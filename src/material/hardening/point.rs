@@ -57,7 +57,7 @@ impl<S: Real, const N: usize> Point<S, N> {
     where
         S: Solver<W>,
     {
-        let State { stress, back, radii, accumulated, memory, dissipated: [dissipated, _] } =
+        let State { stress, back, radii, accumulated, memory, dissipated: [dissipated, _], .. } =
             weights.equations().advance(self.state(), Increment::isochoric(increment))?;
         let back = each!(i < 4 => Deviator(each!(k < N => S::split(back[k])[i])));
         Some(Self { stress, back, radii: each!(j < 2 => S::split(radii)[j]), accumulated, memory, dissipated })
@@ -72,6 +72,7 @@ impl<S: Real, const N: usize> Point<S, N> {
             (*self, S::from(0.0));
         let back = each!(k < N => S::join(each!(i < 4 => self.back[i].0[k])));
         State {
+            damage: S::from(0.0),
             stress,
             back,
             radii: S::join([first, second, zero, zero]),

@@ -4,7 +4,7 @@ use super::describe::named_model;
 use super::output::{Report, check_outputs, wrong_call};
 use crate::input::Deck;
 use crate::model::Model;
-use crate::tools::files;
+use crate::tools::files::{self, Kind};
 use crate::tools::setup::convert::Conversion;
 use crate::tools::setup::deck::Host;
 use crate::tools::setup::deck_checks;
@@ -55,7 +55,7 @@ pub fn run(Arguments { deck: file, host, material, out, units }: Arguments) -> R
         }
     }
     conversion.ask_for_state();
-    check_outputs([&out], &inputs)?;
+    check_outputs([(&out, Kind::Deck)], &inputs)?;
     let is_beside = folder(&file).canonicalize().ok() == folder(&out).canonicalize().ok();
     files::write(&out, conversion.finish(is_beside))?;
     let mut changes = conversion.changes;

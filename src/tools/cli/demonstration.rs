@@ -1,7 +1,7 @@
 //! `neumat` with no command: the embedded networks on the three load cases.
 
 use super::drive::{hysteresis, hysteresis_panel};
-use super::output::Report;
+use super::output::{Report, check_outputs};
 use crate::material::{Law, Options};
 use crate::model::Model;
 use crate::tools::driver::{Driver, LoadCase, Path, Record, stresses};
@@ -16,6 +16,7 @@ const CYCLES: usize = 10;
 const PLOT: &str = "out/hysteresis.svg";
 
 pub fn run() -> Result<Report> {
+    check_outputs([(&PLOT.into(), files::Kind::Plot)], [])?;
     let law = teacher::open("dp1000")?;
     let driver = |name: &str| Model::embedded(name).map(|model| Driver::new(model, Options::default()));
     let (hardening, increment) = (driver("dp1000")?, driver("dp1000-b")?);

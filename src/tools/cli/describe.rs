@@ -76,6 +76,20 @@ pub fn info(name: &str) -> Result<Report> {
             seen.strain, seen.accumulated, seen.least_hardening_modulus
         );
     }
+    let mut assumptions =
+        if let Law::Hardening(network) = material.law() { network.definition().assumptions() } else { Vec::new() };
+    let is_embedded = |metal: &&crate::model::Metal| {
+        Model::embedded(metal.name).is_ok_and(|model| {
+            model.provenance.data == data && model.material.yield_stress() == material.yield_stress()
+        })
+    };
+    assumptions.extend(
+        crate::model::METALS
+            .iter()
+            .find(is_embedded)
+            .map(|metal| format!("{} {}", metal.source, super::models::NO_DESIGN_VALUE)),
+    );
+    text.extend(assumptions.iter().map(|sentence| format!("note              {}\n", printable(sentence))));
     text += &format!("state variables   {}\n", material.state_size());
     let mut variables = Vec::new();
     for variable in material.state_layout() {
@@ -91,7 +105,7 @@ pub fn info(name: &str) -> Result<Report> {
         "format_version": format_version, "depends_on_time": material.depends_on_time(), "depends_on_temperature": material.depends_on_temperature(),
         "family": material.family(), "youngs_modulus": elasticity.youngs_modulus,
         "poissons_ratio": elasticity.poissons_ratio, "yield_stress": material.yield_stress(), "constants": constants,
-        "command": command, "seed": seed, "data": data, "seen": seen, "nstatv": material.state_size(), "state": variables,
+        "command": command, "seed": seed, "data": data, "seen": seen, "assumptions": assumptions, "nstatv": material.state_size(), "state": variables,
     });
     Ok(Report { text, json })
 }

@@ -1,10 +1,10 @@
 //! `neumat drive`.
 
-use super::output::{Report, check_outputs, open_model, progress, wrong_call};
+use super::output::{Report, check_outputs, model_files, open_model, progress, wrong_call};
 use crate::algebra::TensorStrain;
 use crate::material::{Engine, Options};
 use crate::tools::driver::{self, Driver, LoadCase, Path, Record, Schedule};
-use crate::tools::files;
+use crate::tools::files::{self, Kind};
 use crate::tools::lab::coupon::Reading;
 use crate::tools::lab::coupon::clock::Clock;
 use crate::tools::lab::table::{Quantity, Table};
@@ -62,7 +62,10 @@ pub fn run(arguments: Arguments, wants_json: bool) -> Result<Report> {
             source.display()
         )));
     }
-    check_outputs(out.iter().chain(&plot), [&source, &PathBuf::from(&name)])?;
+    check_outputs(
+        out.iter().zip([Kind::Results]).chain(plot.iter().zip([Kind::Plot])),
+        model_files(&name).iter().chain([&source]),
+    )?;
     let model = open_model(&name)?.watched();
     let (path, schedule) = match case {
         Some(case) => {
@@ -91,9 +94,11 @@ pub fn run(arguments: Arguments, wants_json: bool) -> Result<Report> {
         .filter(|flag| flag.0)
         .for_each(|(_, what)| progress(&format!("warning: the model does not depend on the {what}")));
     let given = [("time_s", schedule.times), ("temperature_C", schedule.temperatures)];
-    let given: Vec<_> = given.into_iter().filter_map(|(name, values)| Some((name, values?))).collect();
     let engine = if engine == "candle" { Engine::Candle } else { Engine::Simd };
-    let records = Driver::new(model, Options { engine, ..Options::default() }).run_in(&path, &conditions)?;
+    let (records, damage) =
+        Driver::new(model, Options { engine, ..Options::default() }).run_with_damage(&path, &conditions)?;
+    let given: Vec<_> =
+        given.into_iter().chain([("damage", damage)]).filter_map(|(name, values)| Some((name, values?))).collect();
 
     if let Some(file) = &plot {
         let mut driven: Vec<usize> = (0..6).filter(|&i| path.targets.iter().any(|target| target[i] != 0.0)).collect();

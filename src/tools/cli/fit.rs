@@ -1,11 +1,11 @@
 //! `neumat fit`.
 
-use super::output::{Report, Spinner, check_outputs, progress, quote, stem, wrong_call};
+use super::output::{Report, Spinner, check_outputs, model_files, progress, quote, stem, wrong_call};
 use super::read;
 use crate::material::Law;
-use crate::tools::files;
+use crate::tools::files::{self, Kind};
 use crate::tools::lab::coupon::{Control, Coupon, Instructions};
-use crate::tools::learning::from_tests::{Choices, Physics, Study, TestResult, file_name};
+use crate::tools::learning::from_tests::{Choices, Knowledge, Physics, Study, TestResult, file_name};
 use anyhow::Result;
 use serde_json::json;
 use std::path::PathBuf;
@@ -14,7 +14,7 @@ use std::path::PathBuf;
 #[command(mut_arg("modulus", |flag| flag.conflicts_with("youngs_modulus")))]
 pub struct Arguments {
     /// The tests to learn from: text files, workbooks or .toml campaign files
-    #[arg(required = true, value_name = "TEST.csv")]
+    #[arg(required_unless_present_any = ["like", "cyclic_curve", "strain_life"], value_name = "TEST.csv")]
     tests: Vec<PathBuf>,
     /// A test to check the result on, which never influences it. Repeat the flag for each
     #[arg(long, value_name = "TEST.csv")]
@@ -39,6 +39,8 @@ pub struct Arguments {
     #[command(flatten)]
     physics: Physics,
     #[command(flatten)]
+    knowledge: Knowledge,
+    #[command(flatten)]
     instructions: Instructions,
 }
 
@@ -52,6 +54,17 @@ impl Arguments {
                 .into_iter()
                 .filter_map(|(key, value)| Some((key.into(), format!("{:?}", value?)))),
         );
+        let Knowledge { like, proof_stress, tensile_strength, cyclic_curve, strain_life, pretrained } = &self.knowledge;
+        let numbers = |values: &[f64]| values.iter().map(f64::to_string).collect::<Vec<_>>().join(",");
+        let known = [
+            ("like", like.as_deref().map(|name| file_name(name).into())),
+            ("pretrained", pretrained.as_deref().map(|name| file_name(name).into())),
+            ("proof_stress", proof_stress.map(|value| numbers(&[value]))),
+            ("tensile_strength", tensile_strength.map(|value| numbers(&[value]))),
+            ("cyclic_curve", cyclic_curve.map(|values| numbers(&values))),
+            ("strain_life", strain_life.map(|values| numbers(&values))),
+        ];
+        pairs.extend(known.into_iter().filter_map(|(key, value)| Some((key.into(), value?))));
         pairs.push(("seed".into(), choices.seed.to_string()));
         let switches = [
             ("rate_dependent", physics.rate_dependent),
@@ -87,10 +100,16 @@ fn describe(study: &Study) -> Report {
     let Study { outcome, evidence } = study;
     let (material, (caution, warnings)) = (&outcome.network.model().material, outcome.caution_and_warnings());
     let (youngs_modulus, yield_stress, proof_stress) =
-        (material.elasticity().youngs_modulus, material.yield_stress(), evidence.proof_stress);
-    let mut text = caution.map(|caution| format!("warning: {caution}\n\n")).unwrap_or_default();
+        (material.elasticity().youngs_modulus, material.yield_stress(), evidence.twin.proof_stress[0]);
+    let mut text = if evidence.faults.is_empty() { String::new() } else { format!("{}\n\n", study.verdict()) };
+    text.extend(caution.map(|caution| format!("warning: {caution}\n\n")));
     text += &format!(
         "E {youngs_modulus:.0} MPa, 0.2% proof stress {proof_stress:.1} MPa, initial yield stress {yield_stress:.1} MPa\n\n"
+    );
+    let ([_, other_modulus], [_, other_proof]) = (evidence.twin.youngs_modulus, evidence.twin.proof_stress);
+    text.insert_str(
+        text.len() - 1,
+        &format!("Voce-Chaboche has E {other_modulus:.0} MPa, and a proof stress of {other_proof:.1} MPa\n"),
     );
     text += "  neumat  Voce-Chaboche\n";
     let mut rows = Vec::new();
@@ -113,7 +132,7 @@ fn describe(study: &Study) -> Report {
         }
         rows.push(row);
     }
-    text += &format!("\n{}\n", study.verdict());
+    text.extend(evidence.faults.is_empty().then(|| format!("\n{}\n", study.verdict())));
     text.extend(warnings.iter().map(|warning| format!("warning: {warning}\n")));
     let errors = |held_out| {
         outcome.errors(held_out).map(|[network, baseline]| json!({ "network": network, "baseline": baseline }))
@@ -123,7 +142,8 @@ fn describe(study: &Study) -> Report {
     let json = json!({
         "youngs_modulus": youngs_modulus, "yield_stress": yield_stress, "proof_stress": proof_stress, "baseline": outcome.constants,
         "inputs": outcome.inputs, "penalty": outcome.penalty, "validation_error": outcome.validation_error, "seen": outcome.seen,
-        "cross_validation": evidence.validation, "has_network": evidence.has_network, "terms": terms,
+        "cross_validation": evidence.validation, "has_network": true, "usable": evidence.faults.is_empty(),
+        "twin": evidence.twin, "lives": { "fitted": evidence.lives[0], "held_out": evidence.lives[1] }, "terms": terms,
         "tests": rows, "fitted_error": errors(false), "held_out_error": errors(true),
         "verdict": study.verdict(), "warnings": outcome.warnings,
     });
@@ -151,11 +171,31 @@ pub fn run(mut arguments: Arguments) -> Result<Report> {
     }
     let page = arguments.report.clone().unwrap_or_else(|| out.with_extension("html"));
     let outputs = [Some(out), Some(&page), arguments.baseline.as_ref(), arguments.baseline_deck.as_ref()];
-    check_outputs(outputs.into_iter().flatten(), inputs.iter().chain(&more_inputs))?;
+    let outputs = outputs
+        .into_iter()
+        .zip([Kind::Model, Kind::Report, Kind::Model, Kind::Deck])
+        .filter_map(|(path, kind)| Some((path?, kind)));
+    let models: Vec<_> = arguments
+        .knowledge
+        .like
+        .iter()
+        .chain(&arguments.knowledge.pretrained)
+        .flat_map(|name| model_files(name))
+        .collect();
+    check_outputs(outputs, inputs.iter().chain(&more_inputs).chain(&models))?;
 
     let (started, spinner) = (std::time::Instant::now(), Spinner::new("fitting"));
-    let study =
-        Study::new(tests, arguments.choices, arguments.physics, &arguments.command(), &|line| spinner.say(line))?;
+    let choices =
+        Choices { youngs_modulus: arguments.instructions.modulus.filter(|_| tests.is_empty()), ..arguments.choices };
+    let mut study =
+        Study::knowing(tests, choices, arguments.physics, &arguments.knowledge, &arguments.command(), &|line| {
+            spinner.say(line)
+        })?;
+    let flags = arguments.holdout.iter().map(|file| ("holdout", file)).chain([("out", out)]);
+    study
+        .evidence
+        .call
+        .extend(flags.map(|(flag, file)| format!(" --{flag} {}", quote(file_name(&file.to_string_lossy())))));
     drop(spinner);
     files::write(out, study.outcome.network.model().to_bytes())?;
     files::write(&page, study.html(&stem(out))?)?;

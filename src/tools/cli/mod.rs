@@ -5,6 +5,9 @@ mod demonstration;
 mod describe;
 mod drive;
 mod fit;
+mod import;
+mod life;
+mod models;
 mod output;
 mod read;
 mod setup;
@@ -31,14 +34,20 @@ struct Call {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Learn a model from a known law
+    /// Learn a model from a known law, or pretrain on many metals
     Train(train::Arguments),
     /// Say what is understood of test files, before a fit
     Read(read::Arguments),
-    /// Learn a model from measured tests
+    /// Learn a model from measured tests, a certificate or a handbook
     Fit(fit::Arguments),
     /// Run one material point through the C interface
     Drive(drive::Arguments),
+    /// Make a model of a deck's cards, or of a classical law
+    Import(import::Arguments),
+    /// Repeat a cycle until a crack starts
+    Life(life::Arguments),
+    /// List the embedded models
+    Models,
     /// Show a model: family, constants, state variables, training and range
     Info {
         /// A model's name or file
@@ -72,6 +81,9 @@ fn run(command: Option<Command>, wants_json: bool) -> anyhow::Result<(Report, bo
         Some(Command::Read(arguments)) => read::run(arguments),
         Some(Command::Fit(arguments)) => fit::run(arguments),
         Some(Command::Drive(arguments)) => drive::run(arguments, wants_json),
+        Some(Command::Import(arguments)) => import::run(arguments),
+        Some(Command::Life(arguments)) => life::run(arguments),
+        Some(Command::Models) => models::run(),
         Some(Command::Info { model }) => describe::info(&model),
         Some(Command::Deck { model, host, units }) => describe::deck(&model, host, units),
         Some(Command::Convert(arguments)) => convert::run(arguments),

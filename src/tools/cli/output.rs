@@ -1,7 +1,7 @@
 //! What every command shares: its report, its progress lines and its errors.
 
 use crate::model::{Model, Provenance};
-use crate::tools::files;
+use crate::tools::files::{self, Kind};
 use crate::tools::learning::from_law::teacher;
 
 use anyhow::Result;
@@ -74,22 +74,38 @@ pub fn open_model(name_or_file: &str) -> Result<Model> {
     Ok(Model::open(name_or_file).or_else(|error| teacher::open(name_or_file).map(classical).map_err(|_| error))?)
 }
 
-/// Fails before the work starts if an output cannot be written, or would overwrite an input or another output.
+/// Fails before the work starts if an output cannot be written, or would cost a file.
 pub fn check_outputs<'a>(
-    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    outputs: impl IntoIterator<Item = (&'a PathBuf, Kind)>,
     inputs: impl IntoIterator<Item = &'a PathBuf>,
 ) -> Result<()> {
-    let mut taken: Vec<PathBuf> = inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
-    for output in outputs {
-        let resolved = output.canonicalize().or_else(|_| std::path::absolute(output))?;
+    let (inputs, mut taken): (Vec<_>, Vec<PathBuf>) = (inputs.into_iter().map(PathBuf::as_path).collect(), Vec::new());
+    for (output, kind) in outputs {
+        if let Some(cause) = files::refusal(output, kind, &inputs) {
+            return Err(wrong_call(cause));
+        }
+        files::check_writable(output)?;
+        let folder = std::path::absolute(output)?.with_file_name("").canonicalize()?;
+        let resolved = output.canonicalize().unwrap_or_else(|_| folder.join(output.file_name().unwrap_or_default()));
         if taken.contains(&resolved) {
             return Err(wrong_call(format!(
                 "{} would be overwritten; give each output a path of its own",
                 output.display()
             )));
         }
-        files::check_writable(output)?;
         taken.push(resolved);
     }
     Ok(())
+}
+
+/// The files that a model's name or path may stand for.
+pub fn model_files(name_or_file: &str) -> Vec<PathBuf> {
+    let search_path = std::env::var_os("NEUMAT_PATH").unwrap_or_default();
+    let listed = std::env::split_paths(&search_path)
+        .chain([".".into()])
+        .filter_map(|folder| folder.read_dir().ok())
+        .flatten()
+        .flatten();
+    let named = listed.filter(|entry| entry.file_name().eq_ignore_ascii_case(format!("{name_or_file}.safetensors")));
+    named.map(|entry| entry.path()).chain([name_or_file.into()]).collect()
 }

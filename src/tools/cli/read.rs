@@ -1,7 +1,7 @@
 //! `neumat read`.
 
 use super::output::{Report, check_outputs};
-use crate::tools::files;
+use crate::tools::files::{self, Kind};
 use crate::tools::lab::campaign::{self, Entry};
 use crate::tools::lab::coupon::{Instructions, Summary, Test};
 use crate::tools::learning::from_tests::file_name;
@@ -74,7 +74,7 @@ fn panel(test: &Test) -> Panel {
 
 pub fn run(Arguments { files: paths, plot, out, instructions }: Arguments) -> Result<Report> {
     let (tests, inputs) = all(&paths, &instructions)?;
-    check_outputs(out.iter().chain(&plot), &inputs)?;
+    check_outputs(out.iter().zip([Kind::CleanTest]).chain(plot.iter().zip([Kind::Plot])), &inputs)?;
     if let Some(file) = &plot {
         files::write(file, plot::svg(&tests.iter().map(panel).collect::<Vec<_>>(), tests.len().min(3))?)?;
     }

@@ -3,10 +3,13 @@
 use super::output::{Report, Spinner, check_outputs, quote, stem, wrong_call};
 use crate::material::increment::Architecture;
 use crate::model::{Model, Provenance};
-use crate::tools::files;
+use crate::tools::files::{self, Kind};
+use crate::tools::lab::campaign::Entry;
+use crate::tools::lab::corpus;
 use crate::tools::learning::from_law::increment::{Data, Preset, Recipe, SideFiles, Variant};
 use crate::tools::learning::from_law::teacher;
 use crate::tools::learning::from_law::{self, Trained};
+use crate::tools::learning::from_tests::{file_name, pretrain};
 
 use anyhow::Result;
 use clap::ValueEnum;
@@ -36,6 +39,9 @@ pub struct Arguments {
     /// The model file to write [default: out/<material>-<network>.safetensors]
     #[arg(long, value_name = "F.safetensors")]
     out: Option<PathBuf>,
+    /// Pretrain one network on the tests of many metals, for `neumat fit --pretrained`
+    #[arg(long, value_name = "CORPUS.toml", requires = "out", conflicts_with_all = ["material", "network", "IncrementArguments"])]
+    corpus: Option<PathBuf>,
     #[command(flatten)]
     increment: IncrementArguments,
 }
@@ -98,8 +104,35 @@ impl IncrementArguments {
     }
 }
 
+fn on_corpus(file: &PathBuf, out: &PathBuf, seed: u64) -> Result<Report> {
+    let (started, metals) = (std::time::Instant::now(), corpus::read(file)?);
+    check_outputs(
+        [(out, Kind::Model)],
+        metals.iter().flat_map(|metal| &metal.1).map(|entry| &entry.file).chain([file]),
+    )?;
+    let read = |(name, entries): &(String, Vec<Entry>)| {
+        Ok((name.clone(), entries.iter().map(Entry::tests).collect::<Result<Vec<_>>>()?.concat()))
+    };
+    let (metals, spinner) = (metals.iter().map(read).collect::<Result<Vec<_>>>()?, Spinner::new("pretraining"));
+    let (material, errors) = pretrain(&metals, seed, &|line| spinner.say(line))?;
+    drop(spinner);
+    let names: Vec<_> = metals.iter().map(|metal| &*metal.0).collect();
+    let command = format!("neumat train --corpus {} --seed {seed}", quote(file_name(&file.to_string_lossy())));
+    let provenance =
+        Provenance { command, seed, data: format!("a network pretrained on {}", names.join(", ")), seen: None };
+    files::write(out, Model { material, provenance }.to_bytes())?;
+    let seconds = started.elapsed().as_secs_f64();
+    let text: String =
+        names.iter().zip(&errors).map(|(name, error)| format!("{:6.2}%  {name}\n", 100.0 * error)).collect();
+    let json = serde_json::json!({ "model": out, "seconds": seconds, "metals": names, "errors": errors });
+    Ok(Report { text: format!("{text}wrote {} after {seconds:.0} s\n", out.display()), json })
+}
+
 pub fn run(arguments: Arguments) -> Result<Report> {
-    let Arguments { material, network, seed, out, increment } = arguments;
+    let Arguments { material, network, seed, out, corpus, increment } = arguments;
+    if let Some((corpus, out)) = corpus.as_ref().zip(out.as_ref()) {
+        return on_corpus(corpus, out, seed);
+    }
     let wants_increment = increment != IncrementArguments::default();
     let network = network.unwrap_or(if wants_increment { Network::Increment } else { Network::Hardening });
     if wants_increment && network != Network::Increment {
@@ -113,13 +146,14 @@ pub fn run(arguments: Arguments) -> Result<Report> {
     }
     let family = network.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
     let out = out.unwrap_or_else(|| format!("out/{}-{family}.safetensors", stem(material.as_ref())).into());
-    check_outputs([&out], [&PathBuf::from(&material)])?;
+    let log = out.with_extension("loss.csv");
+    let outputs =
+        [(&out, Kind::Model), (&log, Kind::Log)].into_iter().take(1 + usize::from(network == Network::Increment));
+    check_outputs(outputs, [&PathBuf::from(&material)])?;
 
     let (started, side) = (std::time::Instant::now(), SideFiles::beside(&out));
-    let mut command = format!(
-        "neumat train --material {} --network {family} --seed {seed}",
-        quote(crate::tools::learning::from_tests::file_name(&material))
-    );
+    let mut command =
+        format!("neumat train --material {} --network {family} --seed {seed}", quote(file_name(&material)));
     let spinner = Spinner::new("training");
     let progress = |line: &str| spinner.say(line);
     let Trained { material, data, seen, validation_errors: mut errors } = match network {

@@ -1,10 +1,12 @@
-//! One material point under mixed stress and strain control, driven through the C interface as a solver would.
+//! One material point under mixed stress and strain control, driven as a solver would.
 
+mod life;
 mod load_case;
 mod path;
 mod record;
 mod schedule;
 
+pub use life::Life;
 pub use load_case::LoadCase;
 pub use path::{Path, stresses};
 pub(crate) use record::to_csv_with;
@@ -13,9 +15,9 @@ pub(crate) use schedule::Schedule;
 
 use crate::algebra::{Stiffness, Strain, Stress};
 use crate::host::api::{NEUMAT_OK, NeumatModel, neumat_advance};
-use crate::material::{Conditions, Material, Options, Refusal};
+use crate::material::{Conditions, Law, Material, Options, Refusal};
 use crate::model::{Model, Provenance};
-use crate::point::Constraint;
+use crate::point::{Constraint, StressState};
 use anyhow::{Result, anyhow, ensure};
 
 /// A refused step is halved, at most this many times over.
@@ -62,6 +64,11 @@ impl Driver {
 
     /// [`Self::run`], with the conditions of each step.
     pub fn run_in(&self, path: &Path, conditions: &[Conditions]) -> Result<Vec<Record>> {
+        Ok(self.run_with_damage(path, conditions)?.0)
+    }
+
+    /// The virgin point, if the conditions serve the model.
+    fn point(&self, path: &Path, conditions: &[Conditions]) -> Result<Point<'_>> {
         let material = &self.model().material;
         ensure!(
             !material.needs_conditions() || conditions.len() >= path.targets.len(),
@@ -69,13 +76,18 @@ impl Driver {
             material.dependence()
         );
         let temperature = conditions.first().map_or(0.0, |first| first.temperature);
-        let mut point = Point {
+        Ok(Point {
             driver: self,
             is_stress: path.is_stress,
             now: Record::default(),
             state: vec![0.0; material.state_size()],
             temperature,
-        };
+        })
+    }
+
+    /// [`Self::run_in`], and the damage after each step if the model has it.
+    pub fn run_with_damage(&self, path: &Path, conditions: &[Conditions]) -> Result<(Vec<Record>, Option<Vec<f64>>)> {
+        let (mut point, damage) = (self.point(path, conditions)?, self.model().material.damage_index());
         let step = |(index, &target): (usize, &[f64; 6])| {
             let conditions = conditions.get(index).copied().unwrap_or(Conditions::new(0.0, 0.0));
             let is_loaded = point.is_loaded(&target);
@@ -83,9 +95,10 @@ impl Driver {
                 true => anyhow!("step {} failed: the material may not be able to carry that stress; lower it, or control the strain", index + 1),
                 false => anyhow!("step {} failed: {refusal}", index + 1),
             })?;
-            Ok(point.now)
+            Ok((point.now, point.state[damage.unwrap_or(0)]))
         };
-        path.targets.iter().enumerate().map(step).collect()
+        let (records, damages) = path.targets.iter().enumerate().map(step).collect::<Result<(Vec<_>, Vec<_>)>>()?;
+        Ok((records, damage.map(|_| damages)))
     }
 
     /// One three-dimensional update.
@@ -151,22 +164,34 @@ impl Point<'_> {
         [half(halfway, 0.5 * (self.temperature + conditions.temperature)), half(target, conditions.temperature)]
     }
 
+    /// The stress state of an element that is loaded as this point is, if the law holds such a state within a step.
+    fn stress_state(&self, target: &[f64; 6]) -> Option<StressState> {
+        let is_hardening = matches!(self.driver.model().material.law(), Law::Hardening(_));
+        let is_like =
+            |shape: &StressState| (0..6).all(|i| self.is_stress[i] != shape.indices().any(|index| index == i));
+        let is_free =
+            !self.is_loaded(target) && !self.is_loaded(&self.now.stress.0.map(|stress| (stress * 1e4).trunc()));
+        let shapes =
+            [(1, 0), (1, 1), (2, 0), (2, 1)].into_iter().filter_map(|(direct, shear)| StressState::new(direct, shear));
+        shapes.filter(|_| is_hardening && is_free).find(is_like)
+    }
+
     fn reach(&mut self, Goal { target, conditions }: Goal) -> Result<(), Refusal> {
+        let shape = self.stress_state(&target);
         let (Self { driver, is_stress, now, state, .. }, tangent) = (&mut *self, &mut Stiffness::default());
         let (mut increment, constraint) =
             (Strain(target) - now.strain, Constraint { free: *is_stress, target: Stress(target) });
         let update = |increment: &Strain, stress: &mut Stress, state: &mut [f64], tangent: &mut Stiffness| {
             driver.update(conditions, increment, stress, state, tangent)
         };
-        constraint.update(
-            &driver.model().material,
-            driver.options,
-            &mut increment,
-            &mut now.stress,
-            state,
-            tangent,
-            update,
-        )?;
+        let (material, stress) = (&driver.model().material, &mut now.stress);
+        match shape {
+            Some(shape) => {
+                (0..6).filter(|&i| is_stress[i]).for_each(|i| increment.0[i] = 0.0);
+                shape.advance(material, driver.options, &conditions, &mut increment, stress, state, tangent)?
+            }
+            None => constraint.update(material, driver.options, &mut increment, stress, state, tangent, update)?,
+        };
         let strain = |i: usize| if is_stress[i] { now.strain.0[i] + increment.0[i] } else { target[i] };
         *now = Record::new(Strain(std::array::from_fn(strain)), now.stress, state);
         self.temperature = conditions.temperature;

@@ -27,6 +27,14 @@ impl Path {
         Self { is_stress, targets: coupon.samples.iter().map(|sample| target(sample.strain.0)).collect() }
     }
 
+    /// The axial stresses that a test measured.
+    pub(crate) fn of_stresses(coupon: &Coupon) -> Self {
+        Self {
+            is_stress: [true; 6],
+            targets: coupon.samples.iter().map(|sample| [sample.stress.0[0], 0.0, 0.0, 0.0, 0.0, 0.0]).collect(),
+        }
+    }
+
     /// The components that a table names, and notes on how it was read.
     ///
     /// A strain goes before the stress of the same component, and a component that is not named is free of stress.

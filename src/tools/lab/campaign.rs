@@ -1,9 +1,10 @@
 //! A campaign: a TOML file that lists tests, each with its own reading flags.
 
 use super::coupon::{Instructions, Test};
-use super::table::Table;
+use super::table::{LARGEST_FILE, Table};
 use crate::tools::files;
 use anyhow::{Context, Result, anyhow, bail};
+use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
 use toml::Value;
 
@@ -14,7 +15,7 @@ pub(crate) struct Entry {
     is_held_out: bool,
 }
 
-fn pairs(keys: toml::Table) -> Result<Vec<(String, String)>> {
+pub(super) fn pairs(keys: toml::Table) -> Result<Vec<(String, String)>> {
     let pair = |(key, value)| match value {
         Value::String(text) => Ok((key, text)),
         Value::Integer(_) | Value::Float(_) | Value::Boolean(_) => Ok((key, value.to_string())),
@@ -60,9 +61,13 @@ pub(crate) fn entries(path: &Path, instructions: &Instructions) -> Result<Vec<En
 
 impl Entry {
     pub fn tests(&self) -> Result<Vec<Test>> {
-        let mut tests =
-            Test::from_table(&Table::read(&self.file, &self.instructions.reading.hints())?, &self.instructions)?;
-        tests.iter_mut().for_each(|test| test.is_held_out = self.is_held_out);
+        let bytes = files::read(&self.file, LARGEST_FILE)?;
+        let table = Table::from_bytes(&bytes, &self.file.display().to_string(), &self.instructions.reading.hints())?;
+        let (mut tests, checksum) =
+            (Test::from_table(&table, &self.instructions)?, format!("{:x}", Sha256::digest(&bytes)));
+        tests
+            .iter_mut()
+            .for_each(|test| (test.is_held_out, test.checksum) = (self.is_held_out, Some(checksum.clone())));
         Ok(tests)
     }
 }

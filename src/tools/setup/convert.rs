@@ -182,7 +182,7 @@ impl<'a> Conversion<'a> {
         let deck = self.deck;
         let end = if deck.sources[0].bytes.windows(2).take(4096).any(|pair| pair == b"\r\n") { "\r\n" } else { "\n" };
         let lines = |text: &str| text.lines().flat_map(|line| [line, end]).collect::<String>().into_bytes();
-        let (mut bytes, mut next) = (Vec::new(), 0);
+        let (mut bytes, mut next) = (lines(crate::tools::files::CONVERTED), 0);
         while let Some(line) = deck.lines.get(next) {
             let (at, mut own) = (next, [deck.bytes(next), end.as_bytes()].concat());
             next += 1;

@@ -5,6 +5,7 @@ pub mod convert;
 pub mod deck;
 pub mod deck_checks;
 pub mod doctor;
+pub mod import;
 pub mod install;
 mod stiffness;
 mod trial;

@@ -186,7 +186,7 @@ impl StepContext<'_> {
     /// Not positive only for a point whose numbers are sane; NaN for a failed step.
     #[inline(always)]
     pub fn flaw<S: Number>(end: &State<S>) -> S {
-        let scalars = end.accumulated.square() + end.memory.radius.square() + end.dissipated[0].square();
+        let scalars = end.accumulated.square() + end.memory.radius.square() + end.dissipated[0].square() + end.damage;
         (scalars + end.stress.squared() + S::sum(end.radii.square())).times(LARGEST_VALUE.powi(-2)) - S::from(1.0)
     }
 

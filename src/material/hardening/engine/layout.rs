@@ -16,26 +16,37 @@ const STAGNANT: usize = STATE_SIZE - 5;
 pub(super) const TEMPERATURE: usize = STAGNANT + 1;
 /// The energy per volume that viscous flow and recovery have dissipated, in MPa.
 pub(crate) const VISCOUS_ENERGY: usize = STAGNANT + 2;
+/// `R4`.
+const OUT_OF_PHASE: usize = STAGNANT + 3;
+/// `D`.
+const DAMAGE: usize = STAGNANT + 4;
 
 pub(super) fn variables(model: &ModelDefinition) -> Vec<Variable> {
     if !model.is_extended() {
         return state::with_back_stresses(BACK_STRESSES);
     }
-    let names = ["radius R3 in MPa", "temperature in K", "viscous dissipation in MPa"];
+    let names = ["radius R3 in MPa", "temperature in K", "viscous dissipation in MPa", "radius R4 in MPa", "damage D"];
     let own = (STAGNANT..).zip(names).map(|(offset, name)| Variable { name: name.into(), offset, kind: Kind::Scalar });
-    let count = if model.terms.viscosity.is_some() || model.temperatures.is_some() { 3 } else { 1 };
+    let count = match model.terms {
+        terms if terms.damage.is_some() => 5,
+        terms if terms.out_of_phase.is_some() => 4,
+        terms if terms.viscosity.is_some() || model.temperatures.is_some() => 3,
+        _ => 1,
+    };
     state::with_back_stresses(BACK_STRESSES - 1).into_iter().chain(own.take(count)).collect()
 }
 
 /// The invariants that do not depend on the back stresses.
 #[inline(always)]
 pub(super) fn scalars<T: Copy, S: Number + From<T>>(weights: &Weights<f64>, values: &[T]) -> Invariants<S> {
-    let (values, zero) = (&values[..=STAGNANT], <S as From<f64>>::from(-0.0));
+    let zero = <S as From<f64>>::from(-0.0);
+    let turned = if weights.coefficients.terms.out_of_phase.is_some() { values[OUT_OF_PHASE].into() } else { zero };
+    let values = &values[..=STAGNANT];
     let stagnant = if weights.is_extended { values[STAGNANT].into() } else { zero };
     Invariants {
         along: zero.splat(),
         squares: zero.splat(),
-        radii: S::join([values[state::RADII].into(), values[state::RADII + 1].into(), stagnant, zero]),
+        radii: S::join([values[state::RADII].into(), values[state::RADII + 1].into(), stagnant, turned]),
         memory: values[state::MEMORY_RADIUS].into(),
         accumulated: values[state::ACCUMULATED].into(),
     }
@@ -79,6 +90,12 @@ pub(super) fn store<T: Real, S: Number + Into<T>>(
     let (back, radii) = (each!(k < 5 => S::split(point.back[k])), S::split(point.radii));
     if law.k.terms.viscosity.is_some() {
         values[VISCOUS_ENERGY] = values[VISCOUS_ENERGY] + point.dissipated[1].into();
+    }
+    if law.k.terms.out_of_phase.is_some() {
+        values[OUT_OF_PHASE] = radii[RADII + 1].into();
+    }
+    if law.k.terms.damage.is_some() {
+        values[DAMAGE] = values[DAMAGE] + point.damage.into();
     }
     if law.weights.is_extended {
         values[STAGNANT] = radii[RADII].into();

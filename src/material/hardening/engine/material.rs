@@ -76,9 +76,7 @@ impl HardeningNetwork {
         let state: State<f64> = layout::load(&self.weights, stress, state, 1.0);
         let (radius, inverse) = state.shifted_stress().norm_and_inverse();
         let x = state.invariants(state.shifted_stress() * inverse);
-        Equations { k, ..self.weights.equations() }
-            .rates(&x, radius)
-            .modulus(&x)
-            .at_least(-self.settings().softening_limit)
+        let law = Equations { k, ..self.weights.equations() };
+        law.modulus(&law.rates(&x, radius), &x).at_least(-self.settings().softening_limit)
     }
 }

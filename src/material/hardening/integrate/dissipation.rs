@@ -24,8 +24,8 @@ impl<W: Real> Equations<'_, W> {
         let mean_along = late.mul_add(evolution.gain - evolution.loss * x.along, x.along);
         // What the softening limit keeps a back stress from storing is lost.
         let unstored = (S::Four::from(1.0) - rates.moduli * compliances) * mean_along;
-        let recalled = (rates.gamma * compliances).mul_add(mean_square, unstored);
-        let plastic = dp.mul_add(mean_radius + S::sum(recalled), S::sum(lead * square * compliances)).at_least(0.0);
+        let recalled = evolution.recall.mul_add(mean_square, lead * square) * compliances;
+        let plastic = dp.mul_add(mean_radius + S::sum(unstored), S::sum(recalled)).at_least(0.0);
 
         let mut lost = S::from(0.0);
         if let Some(viscosity) = &self.k.terms.viscosity {

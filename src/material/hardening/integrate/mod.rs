@@ -3,6 +3,7 @@
 //! Start with `return_map.rs`, which has one substep. `step.rs` divides a step into those.
 
 mod control;
+mod damage;
 mod dissipation;
 mod increment;
 mod predictor;

@@ -44,9 +44,10 @@ impl<W: Real> Equations<'_, W> {
             trial: start.virgin_stress + trial_increment,
             shrinkage: self.shrinkage(increment, 1, start.virgin_stress),
             rates: start.rates,
+            along: start.x.along,
             memory_along: start.state.memory.offset.dot(start.normal),
             overstress: S::from(0.0),
-            slope: start.slope(start.rates.modulus(&start.x)),
+            slope: start.slope(self.modulus(&start.rates, &start.x)),
         };
         let shifted = (start.normal * start.size).plus(self.stiffness(start.x.accumulated).0, trial_increment);
         (step, shifted.norm() - self.radius(self.free_radius(&start.x), step.shrinkage))
@@ -62,7 +63,11 @@ impl<W: Real> Equations<'_, W> {
         for is_first in [true, false] {
             if !is_first {
                 // The back stresses harden ever less as they saturate.
-                let ([kinematic, isotropic], z) = (start.rates.growth(&start.x), start.rates.gamma * dp.splat());
+                let ([kinematic, isotropic], mut z) =
+                    (self.growth(&start.rates, &start.x), start.rates.gamma * dp.splat());
+                if let Some(term) = &self.k.terms.recall {
+                    z = z * term.saturation_rate::<S>(start.rates.saturation(start.x.along));
+                }
                 step.slope = start.slope(S::sum(kinematic.mul_add(decay(z), isotropic)));
                 trial = (step.slope - start.slope(S::sum(kinematic.mul_add(phi1(z), isotropic)))).mul_add(dp, trial);
             }
@@ -95,9 +100,11 @@ impl<W: Real> Equations<'_, W> {
         turn: S::Four,
         blend: S,
     ) -> Prediction<S> {
+        step.along = step.along + turn.times(0.5);
         let (first, frozen, one) = (step.rates, self.evolve(step, dp), S::Four::from(1.0));
         let mut x = Invariants { along: (one - frozen.loss).mul_add(frozen.x.along, frozen.gain + turn), ..frozen.x };
-        if self.weights.network.uses_squares || self.k.terms.viscosity.is_some() {
+        if self.weights.network.uses_squares || self.k.terms.viscosity.is_some() || self.k.terms.out_of_phase.is_some()
+        {
             let (product, square) = frozen.change();
             x.squares = (x.squares + square + product.times(2.0)).at_least(0.0);
         }

@@ -52,14 +52,15 @@ pub(super) struct Substep<S: Number, const N: usize> {
     pub shrinkage: S,
     /// The rates, constant over the substep.
     pub rates: Rates<S>,
-    /// `w : n`, for the mean flow direction.
+    /// `χi : n` and `w : n`, for the mean flow direction.
+    pub along: S::Four,
     pub memory_along: S,
     /// Estimates of the overstress and of `3G + H` at the end.
     pub overstress: S,
     pub slope: S,
 }
 convertible!(Substep<N> {
-    start: nested, increment: nested, trial: tensor, shrinkage: scalar, rates: nested, memory_along: scalar, overstress: scalar, slope: scalar,
+    start: nested, increment: nested, trial: tensor, shrinkage: scalar, rates: nested, along: four, memory_along: scalar, overstress: scalar, slope: scalar,
 });
 
 /// How the hardening variables evolve over `Δp` with constant rates: `Δχi = gain_i n − loss_i χi`.
@@ -67,12 +68,14 @@ convertible!(Substep<N> {
 pub(super) struct Evolution<S: Number> {
     pub gain: S::Four,
     pub loss: S::Four,
+    /// The recall over the substep: `γi Δp`, if that is linear.
+    pub recall: S::Four,
     /// `λ(z)` of each back stress and of each radius, which decay by `e^(−z)`.
     pub weights: [S::Four; 2],
     /// The radii, `q` and `p` at the end. The rest is still that of the start.
     pub x: Invariants<S>,
 }
-convertible!(Evolution { gain: four, loss: four, weights: fours, x: nested });
+convertible!(Evolution { gain: four, loss: four, recall: four, weights: fours, x: nested });
 
 /// All that depends on `Δp` and not on the trial stress.
 #[derive(Clone, Copy)]
@@ -115,8 +118,13 @@ impl<W: Real> Equations<'_, W> {
         let (Substep { start, rates, .. }, zero) = (step, S::from(-0.0));
 
         // Δχi = φ1(z) (Ci Δεp − γi χi Δp), with z = γi Δp.
-        let mut recall = rates.gamma * dp.splat();
-        let mut z = recall;
+        let (mut drive, mut recall) = (rates.moduli * dp.splat(), rates.gamma * dp.splat());
+        if let Some(term) = &self.k.terms.recall {
+            // The constant Ci and γi that change χi as much as the nonlinear recall does, both along the normal and across it.
+            let [mean_growth, z] = term.integrate::<S>(rates.saturation(step.along), recall);
+            (drive, recall) = (z.mul_add(step.along, drive * mean_growth / phi1(z)), z);
+        }
+        let (dynamic, mut z) = (recall, recall);
         if let Some(viscosity) = &self.k.terms.viscosity {
             // Static recovery is cubic in χ, so a change of χ decays three times as fast.
             let recovery = viscosity.recovered(start.x.squares, step.increment.duration);
@@ -126,7 +134,7 @@ impl<W: Real> Equations<'_, W> {
 
         // ΔRj = φ1(y) bj (Qj − Rj) Δp, with y = bj Δp. R3 counts only the flow that leaves the memory surface.
         let outward = if self.has_memory() { start.state.memory.outward(step.memory_along, dp) } else { zero };
-        let (mut b, mut source, path) = (rates.b, rates.source, S::join([dp, dp, outward, outward]));
+        let (mut b, mut source, path) = (rates.b, rates.source, S::join([dp, dp, outward, dp]));
         if let Some(stagnation) = &self.k.terms.stagnation {
             let (b3, source3) = stagnation.rates::<S>();
             (b, source) = (b + b3, source + source3);
@@ -139,8 +147,9 @@ impl<W: Real> Equations<'_, W> {
             ..start.x
         };
         Evolution {
-            gain: phi * (rates.moduli * dp.splat()),
+            gain: phi * drive,
             loss: phi * recall,
+            recall: dynamic,
             weights: [midpoint_weight(z), midpoint_weight(y)],
             x,
         }
@@ -238,7 +247,7 @@ impl<W: Real> Equations<'_, W> {
             memory = memory.grown_to(x.memory, (start.normal * (theta * dp)).plus(dp - theta * dp, end.normal));
         }
         let accumulated = x.accumulated.max(start.x.accumulated);
-        State { stress: end.stress, back, radii: x.radii, accumulated, memory, dissipated: start.state.dissipated }
+        State { stress: end.stress, back, radii: x.radii, accumulated, memory, ..start.state }
     }
 }
 

@@ -62,8 +62,10 @@ impl<W: Real> Equations<'_, W> {
             }
             let (step, root) = (&step, &self.solve(&step, guess)?);
             let mut state = apart!(S, self.update(step, &root.hardening, &root.end));
-            let dissipated = apart!(S, self.dissipation(&step.convert(&S::to_value()), &root.convert(&S::to_value())));
-            (state.dissipated, remaining, tries) = (S::from_value().scalars(dissipated), remaining - fraction, 0);
+            let (step_values, root_values) = (&step.convert(&S::to_value()), &root.convert(&S::to_value()));
+            state.dissipated = S::from_value().scalars(apart!(S, self.dissipation(step_values, root_values)));
+            state.damage = S::from_value().scalar(apart!(S, self.damage(step_values, root_values)));
+            (remaining, tries) = (remaining - fraction, 0);
             if !remaining.any_above(zero) {
                 return Some(state);
             }

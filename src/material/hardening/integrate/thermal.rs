@@ -68,7 +68,7 @@ impl<W: Real> Equations<'_, W> {
             let one = W::from(1.0);
             state.radii = state.radii.scaled([one, one, now.q * then.q.at_least(TINY).inverse(), one]);
         }
-        increment.thermal =
-            [S::constant(k.yield_stress - old.yield_stress) + S::sum(state.radii - before.radii), S::from(0.0)];
+        let [now, then] = [state.invariants(Deviator::zero()), before.invariants(Deviator::zero())];
+        increment.thermal = [self.free_radius(&now) - Equations { k: old, ..*self }.free_radius(&then), S::from(0.0)];
     }
 }

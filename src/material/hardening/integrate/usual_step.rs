@@ -110,6 +110,7 @@ impl Equations<'_, f64> {
         }
         let state = State {
             dissipated: self.dissipation(&plain, &values),
+            damage: self.damage(&plain, &values),
             ..self.update(&plain, &values.hardening, &values.end)
         };
         Some((state, root.end.stress, root.hardening.evolution.x.accumulated))

@@ -59,25 +59,24 @@ pub(crate) struct Rates<S: Number> {
     /// `Ci`, unless the softening limit lowers them.
     pub moduli: S::Four,
     pub gamma: S::Four,
-    /// `bj`, and two zeros.
+    /// `bj`. The stagnation's `b3` is not among them.
     pub b: S::Four,
-    /// `bj Qj`, and two zeros.
+    /// `bj Qj`.
     pub source: S::Four,
 }
 convertible!(Rates { moduli: four, gamma: four, b: four, source: four });
 
 impl<S: Number> Rates<S> {
-    /// The derivatives of `χi : n` and of `Rj` with respect to `p`, at a fixed normal.
+    /// `u`: each `χi : n` over the value at which it saturates.
+    #[inline(always)]
+    pub fn saturation(&self, along: S::Four) -> S::Four {
+        self.gamma * along / self.moduli
+    }
+
+    /// The derivatives of `χi : n` and of `Rj` with respect to `p`, at a fixed normal and with linear recall.
     #[inline(always)]
     pub fn growth(&self, x: &Invariants<S>) -> [S::Four; 2] {
         [self.moduli - self.gamma * x.along, self.source - self.b * x.radii]
-    }
-
-    /// The hardening modulus `H`.
-    #[inline(always)]
-    pub fn modulus(&self, x: &Invariants<S>) -> S {
-        let [kinematic, isotropic] = self.growth(x);
-        S::sum(kinematic + isotropic)
     }
 }
 
@@ -108,7 +107,28 @@ impl<W: Real> Equations<'_, W> {
     /// The radius of the yield surface without the pressure term.
     #[inline(always)]
     pub fn free_radius<S: Over<W>>(&self, x: &Invariants<S>) -> S {
-        S::constant(self.k.yield_stress) + S::sum(x.radii)
+        let mut relative = S::from(1.0);
+        if let Some(term) = &self.k.terms.first_yield {
+            relative = relative - term.at(x.accumulated);
+        }
+        if let Some(term) = &self.k.terms.tensile_curve {
+            relative = relative + term.at(x.memory);
+        }
+        relative.scaled_add(self.k.yield_stress, S::sum(x.radii))
+    }
+
+    /// The derivatives of `χi : n` and of `Rj` with respect to `p`, at a fixed normal.
+    #[inline(always)]
+    pub fn growth<S: Over<W>>(&self, rates: &Rates<S>, x: &Invariants<S>) -> [S::Four; 2] {
+        let Some(recall) = &self.k.terms.recall else { return rates.growth(x) };
+        Rates { gamma: rates.gamma * recall.factor::<S>(rates.saturation(x.along)), ..*rates }.growth(x)
+    }
+
+    /// The hardening modulus `H` of the back stresses and the radii.
+    #[inline(always)]
+    pub fn modulus<S: Over<W>>(&self, rates: &Rates<S>, x: &Invariants<S>) -> S {
+        let [kinematic, isotropic] = self.growth(rates, x);
+        S::sum(kinematic + isotropic)
     }
 
     /// `ρ`, if the pressure and the temperature lower that radius by `shrinkage`.
@@ -132,14 +152,20 @@ impl<W: Real> Equations<'_, W> {
         let [least_q1, least_q2] = k.least_targets;
         let targets = S::join([q1, q2, zero, zero]).max(S::Four::constant([least_q1, least_q2, least_q1, least_q2]));
         let b = S::join([b1, b2, zero, zero]);
-        let rates = Rates { moduli: S::Four::constant(k.moduli), gamma: kinematic.square(), b, source: b * targets };
+        let mut rates =
+            Rates { moduli: S::Four::constant(k.moduli), gamma: kinematic.square(), b, source: b * targets };
+        if let Some(term) = &k.terms.out_of_phase {
+            let (b4, source4) = term.rates(x, k.yield_stress);
+            (rates.b, rates.source) = (rates.b + b4, rates.source + source4);
+        }
         self.limit_softening(rates, x, radius)
     }
 
     /// Slows all hardening down where its modulus would fall below the softening limit.
     #[inline(always)]
     fn limit_softening<S: Over<W>>(&self, rates: Rates<S>, x: &Invariants<S>, radius: S) -> Rates<S> {
-        let (excess, one) = (rates.modulus(x).times(-self.weights.settings.softening_limit.inverse()), S::from(1.0));
+        let (excess, one) =
+            (self.modulus(&rates, x).times(-self.weights.settings.softening_limit.inverse()), S::from(1.0));
         if !excess.any_above(one) {
             return rates;
         }

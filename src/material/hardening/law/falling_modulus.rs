@@ -5,7 +5,7 @@ use super::term::term;
 use crate::algebra::{Over, Real};
 
 /// The largest `d`.
-pub(crate) const MOST_DROP: f64 = 0.3;
+const MOST_DROP: f64 = 0.3;
 
 term! {
     /// The fall of the modulus.

@@ -2,14 +2,19 @@
 
 mod asymmetry;
 mod coefficients;
+mod damage;
 mod equations;
 mod fade;
 mod falling_modulus;
+mod first_yield;
 pub(super) mod functions;
 mod network;
+mod out_of_phase;
+mod recall;
 mod stagnation;
 mod state;
 pub(crate) mod temperature;
+mod tensile_curve;
 mod term;
 pub(crate) mod terms;
 mod viscosity;

@@ -15,15 +15,17 @@ pub(crate) struct State<S: Number, const N: usize = 5> {
     pub stress: Deviator<S, N>,
     /// Each component of the four `χi`.
     pub back: [S::Four; N],
-    /// `R1`, `R2`, `R3` and a zero.
+    /// `R1` to `R4`.
     pub radii: S::Four,
     /// `p`.
     pub accumulated: S,
     pub memory: Memory<S, N>,
     /// The energy that the step has dissipated so far, and the viscous part of it.
     pub dissipated: [S; 2],
+    /// What the step has added to `D` so far.
+    pub damage: S,
 }
-convertible!(State<N> { stress: tensor, back: fours, radii: four, accumulated: scalar, memory: nested, dissipated: scalars });
+convertible!(State<N> { stress: tensor, back: fours, radii: four, accumulated: scalar, memory: nested, dissipated: scalars, damage: scalar });
 
 /// A state, as seen along a flow direction `n`.
 #[derive(Clone, Copy)]
@@ -45,7 +47,15 @@ impl<S: Number, const N: usize> State<S, N> {
     pub fn virgin() -> Self {
         let (zero, zeros, tensor) = (S::from(0.0), S::Four::from(0.0), Deviator::zero());
         let memory = Memory { radius: zero, offset: tensor };
-        Self { stress: tensor, back: [zeros; N], radii: zeros, accumulated: zero, memory, dissipated: [zero; 2] }
+        Self {
+            stress: tensor,
+            back: [zeros; N],
+            radii: zeros,
+            accumulated: zero,
+            memory,
+            dissipated: [zero; 2],
+            damage: zero,
+        }
     }
 
     /// `Σ χi`.

@@ -1,11 +1,16 @@
 //! The list of the optional terms. A new one needs its file, a line here, and its place in `equations.rs`.
 
 pub(crate) use super::asymmetry::Asymmetry;
+pub(crate) use super::damage::Damage;
 pub(crate) use super::fade::Fade;
 pub(crate) use super::falling_modulus::FallingModulus;
-#[cfg(feature = "tools")]
-pub(crate) use super::falling_modulus::MOST_DROP;
+pub(crate) use super::first_yield::FirstYield;
+pub(crate) use super::out_of_phase::OutOfPhase;
+pub(crate) use super::recall::Recall;
 pub(crate) use super::stagnation::Stagnation;
+#[cfg(feature = "tools")]
+pub(crate) use super::tensile_curve::GROUPS;
+pub(crate) use super::tensile_curve::TensileCurve;
 pub(crate) use super::viscosity::Viscosity;
 
 /// Each term's key in a model file, its type, and the first format that has it.
@@ -54,4 +59,9 @@ terms! {
     falling_modulus: FallingModulus since 2,
     fade: Fade since 2,
     viscosity: Viscosity since 2,
+    recall: Recall since 3,
+    first_yield: FirstYield since 3,
+    tensile_curve: TensileCurve since 3,
+    out_of_phase: OutOfPhase since 3,
+    damage: Damage since 3,
 }

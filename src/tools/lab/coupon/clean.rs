@@ -123,6 +123,7 @@ fn cut_tail(record: &mut Record, rows: &mut Vec<Row>, slope: f64, noise: Noise) 
     let neck = neck.map(|neck| {
         (neck.min(sound.len() - 1), "the load has peaked, and necking makes the strain uneven from there on")
     });
+    record.has_necked = neck.is_some();
     if let Some((last, cause)) = neck.or(broken) {
         rows.truncate(last + 1);
         record.warn(format!("the tail after line {} is cut off: {cause}", rows[last].line));
@@ -256,6 +257,7 @@ pub(super) fn clean(mut record: Record, instructions: &Instructions) -> Result<T
         counter: column(|row| row.cycle),
         temperature_fault: record.temperature_fault,
         stated_modulus: instructions.modulus,
+        has_necked: record.has_necked,
         logged,
         ..test
     })

@@ -1,5 +1,6 @@
 //! A coupon test, from a laboratory's file to clean rows of true strain and stress.
 
+mod amplitudes;
 mod channel;
 mod clean;
 pub(crate) mod clock;
@@ -18,6 +19,7 @@ mod tail;
 mod test;
 
 pub use super::campaign::read;
+pub(crate) use amplitudes::Amplitudes;
 pub(crate) use control::Control;
 pub(crate) use elastic::median;
 pub(crate) use instructions::Instructions;

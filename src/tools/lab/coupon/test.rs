@@ -21,6 +21,10 @@ pub enum Kind {
     StabilisedLoop,
     /// Stress against plastic strain.
     FlowCurve,
+    /// Strain over time, under one load.
+    Creep,
+    /// The stabilised amplitudes and the lives of several fatigue tests.
+    Amplitudes,
 }
 
 impl std::fmt::Display for Kind {
@@ -68,6 +72,12 @@ pub struct Test {
     /// Why the file's temperatures cannot be used.
     pub(crate) temperature_fault: Option<String>,
     pub(crate) stated_modulus: Option<f64>,
+    /// Whether it ends at the peak of its load.
+    pub(crate) has_necked: bool,
+    /// The rows of a table of fatigue tests.
+    pub(crate) amplitudes: Vec<super::Amplitudes>,
+    /// The SHA-256 of its file.
+    pub(crate) checksum: Option<String>,
     /// The main channel's strain and stress as they were logged, thinned for a plot.
     pub(crate) logged: Vec<(f64, f64)>,
     /// The cycle counter at each row.
@@ -97,6 +107,9 @@ impl From<Coupon> for Test {
             is_held_out: false,
             temperature_fault: None,
             stated_modulus: None,
+            has_necked: false,
+            amplitudes: Vec::new(),
+            checksum: None,
             logged: Vec::new(),
         }
     }
@@ -135,6 +148,9 @@ impl Test {
 
     /// Each specimen of a table.
     pub(crate) fn from_table(table: &Table, instructions: &Instructions) -> Result<Vec<Self>> {
+        if let Some(test) = super::amplitudes::read(table, instructions)? {
+            return Ok(vec![test]);
+        }
         instructions.specimens(table)?.into_iter().map(|record| clean::clean(record, instructions)).collect()
     }
 

@@ -123,6 +123,7 @@ impl Definition {
         let substep = 0.05 * first.yield_stress / elasticity.three_g();
         let settings = Settings { input_scale: [1.0; INPUTS], substep, short_step: 1e-12, softening_limit: 1e12 };
         ModelDefinition {
+            notes: Default::default(),
             elasticity,
             yield_stress: first.yield_stress,
             parameters: first.parameters(),

@@ -1,9 +1,9 @@
 //! The classical calibration: the best fit of Voce-Chaboche with three back stresses and two Voce terms.
 
 use super::Choices;
-use super::ensemble::{Ensemble, error};
+use super::fit_problem::{FitProblem, USUAL_SCATTER, error};
 use super::history::History;
-use super::parameterisation::Parameterisation;
+use super::parameterisation::{Form, Parameterisation};
 use crate::material::hardening::ModelDefinition;
 use crate::tools::lab::coupon::{Coupon, median};
 use crate::tools::learning::solve::histories::{log_uniform, random};
@@ -50,7 +50,7 @@ impl Classical {
         parameterisation: &Parameterisation,
         choices: Choices,
     ) -> Self {
-        let ([peak, _], knot, short) = (parameterisation.reach, parameterisation.knots[0], &series(short));
+        let (peak, knot, short) = (parameterisation.peak_stress, parameterisation.knots[0], &series(short));
         let elastic = peak / knot.modulus;
         let mut space = Space::constants(choices.poissons_ratio, SUBSTEP * elastic);
         space.least_targets[1] = 0.0;
@@ -90,18 +90,12 @@ impl Classical {
 
     /// With an overstress and recovery, or tables in temperature, as the parameterisation has them.
     pub fn hot(histories: &[History], parameterisation: &Parameterisation) -> Self {
-        let law = Ensemble::law(
-            Parameterisation { switches: [false; 3], has_three: true, ..parameterisation.clone() },
-            histories,
-        );
-        let law = Ensemble { scatter: law.scatter.min(HOT_SCATTER), ..law }.refitted(histories, 1, 40);
-        let (models, Ensemble { parameterisation, mut members, .. }) = (law.definitions(), law);
-        Self {
-            error: error(&models, histories),
-            model: models[0].clone(),
-            coordinates: Coordinates::Hot(parameterisation),
-            theta: members.swap_remove(0),
-        }
+        let space = Parameterisation { form: Form::Classical, ..parameterisation.clone() };
+        let mut problem = FitProblem::of_constants(&space, histories, USUAL_SCATTER);
+        let found = problem.fit_constants();
+        let theta = FitProblem { scatter: problem.scatter.min(HOT_SCATTER), ..problem }.descend(found, 40, 3e-3);
+        let model = space.definition(&theta);
+        Self { error: error(&model, histories), model, coordinates: Coordinates::Hot(space), theta }
     }
 
     /// The law that other histories make of this one.
@@ -111,13 +105,9 @@ impl Classical {
                 let problem = Problem { space, series: &series(histories), anchor: &self.theta, penalty: PENALTY };
                 problem.model(&problem.minimise(self.theta.clone(), 60, 3e-4))
             }
-            Coordinates::Hot(parameterisation) => {
-                let law = Ensemble {
-                    parameterisation: parameterisation.clone(),
-                    members: vec![self.theta.clone()],
-                    scatter: self.error.min(HOT_SCATTER),
-                };
-                law.refitted(histories, 1, 25).definitions().swap_remove(0)
+            Coordinates::Hot(space) => {
+                let problem = FitProblem::of_constants(space, histories, self.error.min(HOT_SCATTER));
+                space.definition(&problem.descend(self.theta.clone(), 15, 3e-3))
             }
         }
     }

@@ -1,9 +1,12 @@
 //! What makes a set of tests unfit to learn from, and what they leave open.
 
 use super::history::{History, span};
-use super::{Choices, Physics, file_name};
+use super::parameterisation::{Form, Parameterisation};
+use super::table::Needs;
+use super::{Choices, Knowledge, Physics, file_name};
 use crate::algebra::Deviator;
 use crate::material::Elasticity;
+use crate::material::hardening::ModelDefinition;
 use crate::tools::lab::coupon::{Coupon, Kind, Test};
 use anyhow::{Result, bail};
 
@@ -50,10 +53,10 @@ fn temperatures(tests: &[&Test]) -> Option<String> {
 }
 
 /// Of the tests that are fitted. A sentence on the lack of a reversal is not among them.
-pub(super) fn warnings(tests: &[&Test], physics: Physics) -> Vec<String> {
+pub(super) fn warnings(tests: &[&Test], physics: Physics, knows_turning: bool) -> Vec<String> {
     let cases = [
         (
-            tests.len() == 1,
+            tests.len() == 1 && tests[0].summary.kind != Kind::Amplitudes,
             "A single test cannot determine how hardening depends on the amplitude or the mean stress, nor the scatter \
              between coupons.",
         ),
@@ -67,7 +70,7 @@ pub(super) fn warnings(tests: &[&Test], physics: Physics) -> Vec<String> {
             "The tests have one strain rate, so only their holds, if they have any, show how the stress depends on the rate.",
         ),
         (
-            !tests.iter().any(|test| is_non_proportional(&test.coupon)),
+            !knows_turning && !tests.iter().any(|test| is_non_proportional(&test.coupon)),
             "Every test is proportional, so multiaxial behaviour rests on von Mises: extra hardening and ratcheting under \
              non-proportional load are not determined.",
         ),
@@ -87,6 +90,44 @@ pub(super) fn warnings(tests: &[&Test], physics: Physics) -> Vec<String> {
         .flatten()
         .chain(cases.into_iter().filter(|(applies, _)| *applies).map(|(_, warning)| warning.into()))
         .collect()
+}
+
+/// What no test has shown, and what stands in for it. `is_given` tells that there was no test at all.
+pub(super) fn assumptions(
+    space: &Parameterisation,
+    knowledge: &Knowledge,
+    is_given: bool,
+    model: &ModelDefinition,
+) -> Vec<String> {
+    let source = knowledge.like.as_deref().map_or("a typical metal", file_name);
+    let values = [("proof stress", knowledge.proof_stress), ("tensile strength", knowledge.tensile_strength)];
+    let given = values.into_iter().filter_map(|(name, value)| Some(format!("The {name} was given as {} MPa.", value?)));
+    let cases = [
+        (
+            is_given,
+            format!("No test of this metal was measured. Its hardening is assumed to be that of {source}, scaled."),
+        ),
+        (
+            space.is_stable,
+            "Only stabilised amplitudes are known. The first loading is assumed to follow the cyclic curve.".into(),
+        ),
+        (
+            !space.shows(Needs::Reversal) && space.form == Form::Full,
+            format!(
+                "Reversals, cyclic hardening and ratcheting are not measured, and are assumed to be those of {source}."
+            ),
+        ),
+        (
+            !space.shows(Needs::Unloading) && !space.is_stable && space.form == Form::Full,
+            format!("The unloading modulus is assumed to fall as that of {source} does."),
+        ),
+        (
+            model.terms.tensile_curve.is_some(),
+            "Beyond the tests, the tensile curve is assumed to go on as a power law.".into(),
+        ),
+        (model.terms.out_of_phase.is_none(), "A load that turns is assumed to cause no extra hardening.".into()),
+    ];
+    given.chain(cases.into_iter().filter_map(|(applies, sentence)| applies.then_some(sentence))).collect()
 }
 
 /// Refuses a test that lacks what the model is to depend on.

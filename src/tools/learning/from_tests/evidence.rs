@@ -1,16 +1,14 @@
 //! What a report tells beyond the errors: the proof stress, tests under their own control, and loops beyond the data.
 
-use super::Outcome;
-use super::distillation::{labelled, through};
+use super::character::{Character, Twin};
 use super::history::History;
-use super::outcome::has_network;
-use super::search::Validation;
-use crate::algebra::Deviator;
+use super::validation::Validation;
+use super::{Outcome, fatigue, tensile, verdict};
 use crate::material::hardening::ModelDefinition;
 use crate::material::{Conditions, Law, Material, Options, state};
 use crate::point::StressState;
 use crate::tools::driver::{Driver, Path};
-use crate::tools::lab::coupon::{Control, Test};
+use crate::tools::lab::coupon::{Amplitudes, Control, Test};
 use anyhow::Result;
 
 /// The loops beyond the data have these amplitudes, over the largest strain of the data.
@@ -32,14 +30,24 @@ pub(crate) struct Beyond {
     pub strains: Vec<f64>,
     /// Of the network and of Voce-Chaboche.
     pub stresses: [Vec<f64>; 2],
-    /// The least and the greatest stress of the other models that the tests allow.
+    /// The least and the greatest stress of the models of cross-validation.
     pub spread: Vec<[f64; 2]>,
 }
 
 pub(crate) struct Evidence {
     pub validation: Option<Validation>,
-    pub has_network: bool,
-    pub proof_stress: f64,
+    pub twin: Twin,
+    /// Where the model is far from its own tests.
+    pub faults: Vec<String>,
+    /// The model that this one was adjusted from, if it was not fitted.
+    pub origin: Option<String>,
+    /// Of the model, and of its classical twin.
+    pub characters: [Character; 2],
+    /// The measured and the predicted lives of the fitted tests, and of the held-out ones.
+    pub lives: [Vec<[f64; 2]>; 2],
+    /// The whole call, and the name and the SHA-256 of each file.
+    pub call: String,
+    pub checksums: Vec<(String, String)>,
     /// In the order of the outcome's results.
     pub conduct: Vec<Conduct>,
     pub beyond: Beyond,
@@ -53,9 +61,25 @@ pub(super) struct Tension {
 }
 
 /// A step of this strain at a history's rate and first temperature.
-fn step_like(history: &History) -> impl Fn(f64) -> Conditions {
+pub(super) fn step_like(history: &History) -> impl Fn(f64) -> Conditions + Sync + use<> {
     let (rate, temperature) = (history.rate(), history.conditions.first().map_or(0.0, |step| step.temperature));
     move |strain| Conditions::new(strain / rate, temperature)
+}
+
+/// Axial strains from corner to corner, with rows that are close after each and then ever further apart.
+pub(super) fn through(corners: &[f64], first_step: f64, growth: f64) -> Vec<f64> {
+    let mut path = vec![0.0];
+    for &corner in corners {
+        let start = path[path.len() - 1];
+        let distances = std::iter::successors(Some(first_step), |&done| Some(done + first_step.max(growth * done)));
+        path.extend(
+            distances
+                .take_while(|&done| done < 0.97 * (corner - start).abs())
+                .map(|done| start + done.copysign(corner - start)),
+        );
+        path.push(corner);
+    }
+    path
 }
 
 /// Pulls a bar to at least this strain.
@@ -92,10 +116,7 @@ impl Conduct {
         let control =
             Some(test.control()).filter(|control| is_timed || *control != Control::Creep).unwrap_or(Control::Strain);
         let samples = &test.coupon.samples;
-        let path = Path {
-            is_stress: [true; 6],
-            targets: samples.iter().map(|sample| [sample.stress.0[0], 0.0, 0.0, 0.0, 0.0, 0.0]).collect(),
-        };
+        let path = Path::of_stresses(&test.coupon);
         let run = |driver: &Driver| {
             Some(driver.run_in(&path, &history.conditions).ok()?.iter().map(|record| record.strain.0[0]).collect())
         };
@@ -120,20 +141,11 @@ impl Conduct {
 impl Beyond {
     fn new(outcome: &Outcome, like: &History, rivals: &[ModelDefinition]) -> Self {
         let (strain, step_like) = (outcome.seen.strain, step_like(like));
-        let corners: Vec<_> = AMPLITUDES
-            .iter()
-            .flat_map(|size| [1.0, -1.0].map(|sign| Deviator([sign * size * strain, 0.0, 0.0, 0.0, 0.0])))
-            .collect();
+        let corners: Vec<_> = AMPLITUDES.iter().flat_map(|size| [1.0, -1.0].map(|sign| sign * size * strain)).collect();
         let path = through(&corners, (0.02 * strain).min(3e-4), 0.06);
         let conditions: Vec<_> =
-            [&path[..1], &path].concat().windows(2).map(|pair| step_like((pair[1] - pair[0]).norm())).collect();
-        let stresses = |model: &ModelDefinition| {
-            labelled(&path, 1, &conditions, std::slice::from_ref(model))
-                .rows
-                .iter()
-                .map(|row| row.stress.0[0])
-                .collect::<Vec<_>>()
-        };
+            [&path[..1], &path].concat().windows(2).map(|pair| step_like((pair[1] - pair[0]).abs())).collect();
+        let stresses = |model: &ModelDefinition| tensile::stresses(model, &path, &conditions);
         let own = [&outcome.network, &outcome.baseline].map(|driver| match driver.model().material.law() {
             Law::Hardening(network) => stresses(network.definition()),
             _ => Vec::new(),
@@ -141,7 +153,7 @@ impl Beyond {
         let others: Vec<_> = rivals.iter().map(stresses).collect();
         let spread = (0..own[0].len() * usize::from(!rivals.is_empty()))
             .map(|row| super::history::span(others.iter().chain(&own[..1]).map(|stresses| stresses[row])));
-        Self { strains: path.iter().map(|strain| strain.0[0]).collect(), spread: spread.collect(), stresses: own }
+        Self { strains: path.clone(), spread: spread.collect(), stresses: own }
     }
 }
 
@@ -149,9 +161,11 @@ impl Evidence {
     pub(super) fn new(
         outcome: &Outcome,
         tests: &[Test],
-        validation: Option<Validation>,
-        rivals: &[ModelDefinition],
+        validation: Option<(Validation, Vec<ModelDefinition>)>,
+        amplitudes: &[(Amplitudes, bool)],
+        origin: Option<&str>,
     ) -> Result<Self> {
+        let (validation, rivals) = validation.unzip();
         let material = &outcome.network.model().material;
         let histories: Vec<_> = tests
             .iter()
@@ -159,12 +173,29 @@ impl Evidence {
             .collect();
         let like = histories.first().ok_or_else(|| anyhow::anyhow!("there is no test to report on"))?;
         let conduct = |(test, history)| Conduct::new(test, history, [&outcome.network, &outcome.baseline]);
+        let lives = |is_held_out: bool| {
+            let Law::Hardening(network) = material.law() else { return Ok(Vec::new()) };
+            let rows: Vec<_> = amplitudes.iter().filter(|row| row.1 == is_held_out).map(|row| row.0).collect();
+            fatigue::lives(network.definition(), &rows, &step_like(like))
+        };
+        let (twin, strain) = (Twin::of(outcome, like)?, outcome.seen.strain);
+        let checksum = |test: &Test| {
+            Some((super::file_name(test.coupon.name.split(", specimen").next()?).to_owned(), test.checksum.clone()?))
+        };
+        let mut checksums: Vec<_> = tests.iter().filter_map(checksum).collect();
+        checksums.dedup();
         Ok(Self {
             validation,
-            has_network: has_network(material),
-            proof_stress: tension(material, like, 0.0)?.proof_stress,
+            twin,
+            faults: verdict::faults(outcome, tests, &histories),
+            origin: origin.map(|origin| super::file_name(origin).into()),
+            characters: [&outcome.network, &outcome.baseline]
+                .map(|driver| Character::of(driver, like, twin.proof_stress[0], strain)),
+            lives: [lives(false)?, lives(true)?],
+            call: outcome.network.model().provenance.command.clone(),
+            checksums,
             conduct: tests.iter().zip(&histories).map(conduct).collect(),
-            beyond: Beyond::new(outcome, like, rivals),
+            beyond: Beyond::new(outcome, like, &rivals.unwrap_or_default()),
         })
     }
 
@@ -181,35 +212,7 @@ impl Evidence {
             &outcome.results.iter().map(|result| result.test.clone().into()).collect::<Vec<_>>(),
             None,
             &[],
-        )
-    }
-
-    pub fn verdict(&self, outcome: &Outcome) -> String {
-        let Some(Validation { network, law, baseline, leaves_out_tests }) = self.validation else {
-            return outcome.verdict();
-        };
-        let written = if self.has_network {
-            ""
-        } else {
-            " The network did not lower the cross-validated error, so the model is its law alone."
-        };
-        if outcome.errors(true).is_some() {
-            return outcome.verdict() + written;
-        }
-        let [ours, theirs] = [network.filter(|_| self.has_network).unwrap_or(law), baseline].map(|error| 100.0 * error);
-        let advice = if ours < 1.05 * theirs {
-            "Use this model"
-        } else {
-            "Prefer the classical law (--baseline), or fit more tests"
-        };
-        let caveat = if leaves_out_tests {
-            ""
-        } else {
-            " Those come from stretches of the fitted tests, and a new test will be further off."
-        };
-        format!(
-            "No test was held out. The cross-validated error is {ours:.2}% for this model and {theirs:.2}% for Voce-Chaboche.{caveat} \
-             {advice}; --holdout checks that on a test of its own.{written}"
+            None,
         )
     }
 }

@@ -1,40 +1,34 @@
-//! Fitting one member of a [`Parameterisation`], held to its priors as firmly as the scatter of the data warrants.
+//! One fit: a maximum a posteriori estimate, held to its prior as firmly as the scatter of the tests warrants.
 
-use super::history::History;
+use super::history::{History, shortened};
 use super::parameterisation::{Parameterisation, Place};
+use super::table::{COUNT, Needs, TABLE, at};
 use crate::material::hardening::ModelDefinition;
 use crate::tools::learning::solve::{Objective, Replay};
+use rayon::prelude::*;
 
-/// What holds a fit: on the law's distance from its priors, and on that of its constants and its neurons from their start.
-pub(super) type Penalties = [f64; 3];
-
-/// The penalties over the scatter, as a rule and for a free network.
-const FIRM: Penalties = [0.12, 0.2, 0.3];
-const LOOSE: Penalties = [0.07, 0.08, 0.08];
-/// Coupons of one metal differ by about this share, which one or two tests cannot show.
-const USUAL_SCATTER: f64 = 0.02;
+pub(super) fn knob(name: &str, usual: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(usual)
+}
+/// The regularisation weights over the scatter: of the constants, the output layer and the hidden layer.
+pub(super) static WEIGHTS: std::sync::LazyLock<[f64; 3]> =
+    std::sync::LazyLock::new(|| [knob("KC", 0.15), knob("KO", 0.4), knob("KH", 0.8)]);
+/// From one temperature to the next, a constant is held this much more firmly than to its prior.
+const TIE: f64 = 2.0;
+/// Coupons of one metal differ by about this fraction, which one or two tests cannot show.
+pub(super) const USUAL_SCATTER: f64 = 0.02;
 /// The scatter is taken to lie between these. The kernel's own error is the least, and what exceeds the most is bias.
 const SCATTERS: [f64; 2] = [3e-4, 0.03];
-
-/// The penalties that a scatter warrants.
-pub(super) fn penalties(parameterisation: &Parameterisation, scatter: f64) -> Penalties {
-    // A free network may follow clean tests ever more closely.
-    let noise = (scatter / USUAL_SCATTER).sqrt();
-    let loose = [LOOSE[0], noise * LOOSE[1], noise * LOOSE[2]];
-    (if parameterisation.network.is_some_and(|network| network.is_free) { loose } else { FIRM })
-        .map(|penalty| penalty * scatter)
-}
+/// A row that the model misses by more than this many times its RMS error is likely a flaw of the record.
+pub(super) const OUTLYING: f64 = 1.8;
 
 #[derive(Clone, Copy)]
 pub(super) struct FitProblem<'a> {
-    pub parameterisation: &'a Parameterisation,
+    pub space: &'a Parameterisation,
     pub histories: &'a [History],
-    /// The start of a network, or nothing.
-    pub anchor: &'a [f64],
-    /// In place of those that the scatter warrants.
-    pub regularisation: Option<Penalties>,
     /// The relative error that no model can explain.
     pub scatter: f64,
+    pub fits_network: bool,
 }
 
 impl Objective for FitProblem<'_> {
@@ -43,51 +37,146 @@ impl Objective for FitProblem<'_> {
     }
 
     fn model(&self, theta: &[f64]) -> ModelDefinition {
-        self.parameterisation.definition(theta)
+        self.space.definition(theta)
     }
 
     fn penalties(&self, theta: &[f64]) -> Vec<f64> {
-        let [law, constants, neurons] = self.regularisation.unwrap_or(penalties(self.parameterisation, self.scatter));
-        let weight = |at: usize| if at < self.parameterisation.constants() { constants } else { neurons };
-        let held = theta.iter().zip(self.anchor).enumerate().map(|(at, (value, anchor))| weight(at) * (value - anchor));
-        held.chain(self.parameterisation.prior_residuals(theta).into_iter().map(|residual| law * residual)).collect()
+        let ([law, output, hidden], knots) = (self.weights(), self.space.knots.len());
+        let distances: Vec<f64> = theta.iter().zip(self.space.start()).map(|(value, prior)| value - prior).collect();
+        let mut all = Vec::new();
+        for constant in 0..COUNT {
+            let values: Vec<f64> = (0..if self.space.varies(constant) { knots } else { 1 })
+                .map(|knot| distances[knot * COUNT + constant])
+                .collect();
+            // Rates of recovery differ by decades.
+            let weight = law * if constant >= at::RECOVERY { 0.2 } else { 1.0 };
+            all.push(weight * values.iter().sum::<f64>() / values.len() as f64);
+            all.extend(values.windows(2).map(|pair| weight * TIE * (pair[1] - pair[0])));
+        }
+        let weight = |index: usize| if matches!(self.space.place(index), Place::Output) { output } else { hidden };
+        all.extend((knots * COUNT..theta.len()).map(|index| weight(index) * distances[index]));
+        all
     }
 
-    fn bounds(&self, at: usize) -> Option<(f64, f64)> {
-        self.parameterisation.bounds(at)
+    fn bounds(&self, index: usize) -> Option<(f64, f64)> {
+        self.space.bounds(index).filter(|_| self.fits_network || matches!(self.space.place(index), Place::Law { .. }))
     }
 
-    fn reaches(&self, at: usize, history: &Replay) -> bool {
-        let (Place::Law { knot, .. }, knots) = (self.parameterisation.place(at), &self.parameterisation.knots) else {
+    fn reaches(&self, index: usize, history: &Replay) -> bool {
+        // The first temperature also has what all share.
+        let (Place::Law { knot: knot @ 1.., .. }, knots) = (self.space.place(index), &self.space.knots) else {
             return true;
         };
-        // The first knot is also the network's own temperature.
         let is_at_another = |temperature: f64| {
             knots.iter().enumerate().any(|(other, at)| other != knot && at.temperature == temperature)
         };
-        knots.len() == 1
-            || (knot == 0 && self.parameterisation.network.is_some())
-            || !history.conditions.iter().all(|step| is_at_another(step.temperature))
+        !history.conditions.iter().all(|step| is_at_another(step.temperature))
     }
 }
 
-impl FitProblem<'_> {
-    /// The scatter that an error on the fitted tests suggests. Few tests are fitted more closely than they can be trusted.
-    pub fn scatter_of(&self, misfit: f64) -> f64 {
-        let unseen = if self.histories.len() < 3 { (4.0 * misfit).min(USUAL_SCATTER) } else { 0.0 };
-        misfit.max(unseen).clamp(SCATTERS[0], SCATTERS[1])
+/// The result of a fit.
+pub(super) struct Estimate {
+    pub theta: Vec<f64>,
+    /// That before the network was adjusted.
+    pub constants_alone: Vec<f64>,
+    pub scatter: f64,
+}
+
+impl<'a> FitProblem<'a> {
+    /// With the prior's network.
+    pub fn of_constants(space: &'a Parameterisation, histories: &'a [History], scatter: f64) -> Self {
+        Self { space, histories, scatter, fits_network: false }
+    }
+
+    /// The network may follow tests without scatter ever more closely.
+    pub fn weights(&self) -> [f64; 3] {
+        let ([law, output, hidden], noise) = (*WEIGHTS, (self.scatter / USUAL_SCATTER).min(1.0));
+        [law, noise * output, noise * hidden].map(|weight| weight * self.scatter)
     }
 
     /// Fits, and takes the scatter from what is left, in turn until that settles.
-    pub fn learn(&mut self, mut theta: Vec<f64>, rounds: usize, iterations: usize) -> Vec<f64> {
+    pub fn settle(&mut self, mut theta: Vec<f64>, rounds: usize, iterations: usize) -> Vec<f64> {
         for _ in 0..rounds {
             theta = self.descend(theta, iterations, 3e-3);
-            let (last, next) = (self.scatter, self.scatter_of(self.misfit(&theta)));
-            if (next / last - 1.0).abs() < 0.1 {
+            // Few tests are fitted more closely than they can be trusted.
+            let misfit = self.misfit(&theta);
+            let unseen = if self.histories.len() < 3 { (4.0 * misfit).min(USUAL_SCATTER) } else { 0.0 };
+            let next = misfit.max(unseen).clamp(SCATTERS[0], SCATTERS[1]);
+            if (next / self.scatter - 1.0).abs() < 0.15 {
                 break;
             }
             self.scatter = next;
         }
         theta
     }
+
+    /// The constants, from the best start. A rate that is decades off has no effect, and so no gradient: that of recovery, or
+    /// that of the slow drift over many cycles.
+    pub fn fit_constants(&mut self) -> Vec<f64> {
+        let (space, path) =
+            (self.space, self.histories.iter().map(|history| history.series.length()).fold(0.0, f64::max));
+        let start = |constants: std::ops::Range<usize>, value: f64| -> Vec<f64> {
+            let is_set =
+                |index| matches!(space.place(index), Place::Law { constant, .. } if constants.contains(&constant));
+            space
+                .start()
+                .into_iter()
+                .enumerate()
+                .map(|(index, prior)| if is_set(index) { value } else { prior })
+                .collect()
+        };
+        let mut starts = vec![space.start()];
+        starts.extend(
+            [4.0, 8.0]
+                .into_iter()
+                .filter(|_| space.clock.is_some())
+                .map(|recovery| start(at::RECOVERY..COUNT, recovery)),
+        );
+        starts.extend(
+            (path > 2.0 && space.shows(Needs::Transient))
+                .then(|| start(at::B + 1..at::Q, TABLE[at::B + 1].theta((1.0 / path).max(0.013)))),
+        );
+        if starts.len() > 1 {
+            starts = starts.into_par_iter().map(|start| self.descend(start, 8, 3e-3)).collect();
+            starts.sort_by_cached_key(|start| self.cost(start).to_bits());
+        }
+        self.settle(starts.swap_remove(0), 8, 20)
+    }
+}
+
+/// The histories with less weight on what a model cannot explain.
+pub(super) fn reweighted(histories: &[History], model: ModelDefinition) -> Vec<History> {
+    let model = [model];
+    histories.par_iter().map(|history| history.reweighted(&history.replay().mean_stresses(&model), OUTLYING)).collect()
+}
+
+/// Fits the constants, and then the network with them. `earlier` saves a fold of cross-validation the search for the scatter.
+pub(super) fn estimate(space: &Parameterisation, histories: &[History], earlier: Option<&Estimate>) -> Estimate {
+    let short = shortened(histories);
+    let mut problem = FitProblem::of_constants(space, &short, earlier.map_or(USUAL_SCATTER, |earlier| earlier.scatter));
+    let constants_alone = match earlier {
+        Some(earlier) if space.clock.is_some() => problem.descend(earlier.constants_alone.clone(), 15, 3e-3),
+        Some(_) => problem.descend(space.start(), 15, 3e-3),
+        None => problem.fit_constants(),
+    };
+    let (mut theta, mut scatter) = (constants_alone.clone(), problem.scatter);
+    for round in 0..if earlier.is_some() { 1 } else { 6 } {
+        // Only noisy tests have outliers.
+        let is_noisy = scatter > 0.5 * USUAL_SCATTER && space.clock.is_none();
+        let weighted = if is_noisy { reweighted(histories, space.definition(&theta)) } else { histories.to_vec() };
+        let mut problem = FitProblem { space, histories: &weighted, scatter, fits_network: true };
+        theta = problem.settle(theta, 1, if is_noisy || earlier.is_some() { 8 } else { 20 });
+        if std::mem::replace(&mut scatter, problem.scatter) == scatter && round > 0 {
+            break;
+        }
+    }
+    Estimate { theta, constants_alone, scatter }
+}
+
+/// The root mean square of a model's errors.
+pub(super) fn error(model: &ModelDefinition, histories: &[History]) -> f64 {
+    let squared =
+        |history: &History| history.series.error(&history.replay().mean_stresses(std::slice::from_ref(model))).powi(2);
+    let error = (histories.iter().map(squared).sum::<f64>() / histories.len() as f64).sqrt();
+    if error.is_nan() { f64::INFINITY } else { error }
 }

@@ -2,7 +2,7 @@
 
 use crate::algebra::Deviator;
 use crate::material::Conditions;
-use crate::tools::lab::coupon::{Channels, Coupon, Test, median};
+use crate::tools::lab::coupon::{Channels, Control, Coupon, Kind, Test, median};
 use crate::tools::learning::solve::{Replay, Row, Series};
 
 /// A test whose temperature stays within this many kelvin is isothermal.
@@ -15,6 +15,30 @@ const STRESS_STEP: f64 = 0.06;
 const STRAIN_STEP: f64 = 0.08;
 /// Of a longer test, a fit looks closely at about this many legs, and runs through the others.
 const CLOSE_LEGS: usize = 80;
+
+/// An error of stress changes a creep strain about this many times as much, and it is the strain that a creep test shows.
+const CREEP_WEIGHT: f64 = 5.0;
+/// Searches and cross-validation go through about this many rows.
+const ROW_BUDGET: usize = 3000;
+
+/// The beginnings of the tests, if all of them would take too long.
+pub(super) fn shortened(histories: &[History]) -> Vec<History> {
+    let shorten = |history: &History| {
+        let (mut part, unlogged) =
+            (history.clone(), history.series.rows.iter().take_while(|row| row.weight == 0.0).count());
+        if part
+            .series
+            .rows
+            .drain(part.series.rows.len().min(unlogged + (ROW_BUDGET / histories.len()).max(400))..)
+            .count()
+            > 0
+        {
+            part.series.normalise();
+        }
+        part
+    };
+    histories.iter().map(shorten).collect()
+}
 
 impl Coupon {
     /// The test as something to learn from.
@@ -56,6 +80,13 @@ impl History {
     /// `uses` tells whether the model depends on time, and whether on temperature.
     pub fn new(test: &Test, uses: [bool; 2]) -> Self {
         let mut series = test.coupon.series();
+        if test.summary.kind == Kind::Amplitudes {
+            // Each tip counts by its own relative error.
+            for (row, sample) in series.rows.iter_mut().zip(&test.coupon.samples) {
+                row.weight = if sample.is_logged() { 1.0 / row.stress.norm() } else { 0.0 };
+            }
+            series.normalise();
+        }
         if uses == [false; 2] {
             return series.into();
         }
@@ -93,13 +124,26 @@ impl History {
         Self { series, conditions }
     }
 
+    /// With as few rows as a fit needs.
+    pub fn for_fit(test: &Test, uses: [bool; 2]) -> Self {
+        let whole = Self::new(test, uses);
+        let mut history = if test.summary.kind == Kind::Amplitudes { whole } else { whole.thinned(&test.coupon) };
+        if uses[0] && test.control() == Control::Creep {
+            history.series.rows.iter_mut().for_each(|row| row.weight *= CREEP_WEIGHT);
+        }
+        history
+    }
+
     pub fn replay(&self) -> Replay<'_> {
         Replay { series: &self.series, conditions: &self.conditions }
     }
 
     /// The root mean square of the stress, over the rows' weights.
     pub fn stress(&self) -> f64 {
-        self.series.rows.iter().map(|row| row.weight * row.weight).sum::<f64>().powf(-0.5)
+        let sum = |value: &dyn Fn(&Row) -> f64| {
+            self.series.rows.iter().map(|row| value(row) * row.weight * row.weight).sum::<f64>()
+        };
+        (sum(&|row| row.stress.squared()) / sum(&|_| 1.0)).sqrt()
     }
 
     /// The strain per second at which most of its strain is taken.
@@ -140,7 +184,7 @@ impl History {
     }
 
     /// With as few rows as a fit needs: close after each reversal, and wherever the stress, the direction or the pace changes.
-    pub fn thinned(&self, test: &Coupon) -> Self {
+    fn thinned(&self, test: &Coupon) -> Self {
         let (rows, peak, largest) = (&self.series.rows, test.peak(), self.series.largest_strain());
         let mut turns: Vec<usize> = (0..2).flat_map(|channel| test.reversals(channel)).collect();
         turns.sort_unstable();
@@ -203,7 +247,8 @@ impl History {
 
     /// With weights only where `keeps` the share of the weight so far, and no rows after the last of those.
     pub fn stretch(&self, keeps: impl Fn(f64) -> bool) -> Self {
-        let (mut part, mut done, total) = (self.clone(), 0.0, self.stress().powi(-2));
+        let (mut part, mut done, total) =
+            (self.clone(), 0.0, self.series.rows.iter().map(|row| row.weight * row.weight).sum::<f64>());
         for row in &mut part.series.rows {
             let share = row.weight * row.weight / total;
             row.weight *= f64::from(keeps(done + 0.5 * share));

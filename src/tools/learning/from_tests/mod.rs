@@ -1,23 +1,33 @@
-//! Learning a material from coupon tests: a law that is held to priors, then a network that is held close to the law.
+//! Learning a material from coupon tests: a law and its network, which start from a pretrained metal and are held to it.
 
 mod baseline;
+mod certificate;
+pub(crate) mod character;
 mod checks;
-mod distillation;
-mod ensemble;
 mod evidence;
+mod fatigue;
 mod fit_problem;
-mod folds;
 mod history;
 mod knots;
+mod knowledge;
 mod outcome;
 mod parameterisation;
-mod search;
+mod pretraining;
+mod prior;
 mod study;
+mod table;
+mod tensile;
+mod validation;
+mod verdict;
 mod voce_chaboche;
 
 pub(crate) use evidence::Evidence;
+pub(crate) use fatigue::LONGEST_LIFE;
+pub use knowledge::Knowledge;
 pub use outcome::{Outcome, Prediction, TestResult, file_name};
+pub(crate) use pretraining::pretrain;
 pub use study::Study;
+pub(crate) use tensile::proof_stress;
 pub use voce_chaboche::VoceChaboche;
 
 use crate::material::Material;
@@ -61,14 +71,14 @@ pub struct Physics {
     /// Learn how it depends on the temperature
     #[arg(long)]
     pub temperature_dependent: bool,
-    /// Plain von Mises plasticity: no asymmetry, stagnation, falling modulus or fade
+    /// Plain von Mises plasticity: none of the optional terms
     #[arg(long)]
     pub von_mises: bool,
 }
 
 /// Both models of a fit.
 pub struct Fit {
-    /// The hardening network, or its law alone if the network did not lower the cross-validated error.
+    /// The hardening network.
     pub network: Material,
     /// The best Voce-Chaboche law, as a network without neurons.
     pub baseline: Material,
@@ -89,5 +99,13 @@ pub struct Fit {
 /// Fits both models, reporting to `progress`. Held-out tests have no way in here. [`Study`] does more.
 pub fn fit(tests: &[Coupon], choices: Choices, progress: &(dyn Fn(&str) + Sync)) -> Result<Fit> {
     let tests: Vec<Test> = tests.iter().cloned().map(Test::from).collect();
-    Ok(study::learn(&tests.iter().collect::<Vec<_>>(), choices, Physics::default(), progress)?.0)
+    Ok(study::learn(
+        &tests.iter().collect::<Vec<_>>(),
+        choices,
+        Physics::default(),
+        &Knowledge::default(),
+        None,
+        progress,
+    )?
+    .fit)
 }

@@ -3,10 +3,10 @@
 use super::history::{History, span};
 use super::{Fit, VoceChaboche};
 use crate::algebra::Deviator;
-use crate::material::{Law, Material, Options};
+use crate::material::Options;
 use crate::model::{Coverage, Model, Provenance};
 use crate::tools::driver::{Driver, Path};
-use crate::tools::lab::coupon::{Coupon, Test};
+use crate::tools::lab::coupon::{Control, Coupon, Test};
 use crate::tools::learning::solve::{Inputs, explore};
 use anyhow::{Context, Result};
 
@@ -16,7 +16,7 @@ pub(super) const NO_REVERSAL: &str = "No test reverses the load";
 pub struct Prediction {
     /// The stress at each row.
     pub stresses: Vec<Deviator>,
-    /// The path-weighted RMS stress error over the RMS stress.
+    /// The path-weighted RMS stress error over the RMS stress. For a creep test it is that of the strain.
     pub error: f64,
     /// `p` at the end.
     pub accumulated: f64,
@@ -26,6 +26,21 @@ impl Prediction {
     /// Drives the model along the test's strains.
     pub fn new(driver: &Driver, test: &Coupon) -> Result<Self> {
         Self::along(driver, test, &test.series().into())
+    }
+
+    /// With the error of the strain under the test's stresses.
+    fn in_creep(driver: &Driver, test: &Coupon, history: &History) -> Result<Self> {
+        let rows = &history.series.rows;
+        let norm = |value: &dyn Fn(usize) -> f64| {
+            (0..rows.len()).map(|row| (value(row) * rows[row].weight).powi(2)).sum::<f64>().sqrt()
+        };
+        let error = match driver.run_in(&Path::of_stresses(test), &history.conditions) {
+            Ok(records) => {
+                norm(&|row| records[row].strain.0[0] - rows[row].strain.0[0]) / norm(&|row| rows[row].strain.0[0])
+            }
+            Err(_) => 1.0,
+        };
+        Ok(Self { error, ..Self::along(driver, test, history)? })
     }
 
     fn along(driver: &Driver, test: &Coupon, history: &History) -> Result<Self> {
@@ -86,10 +101,11 @@ impl Outcome {
                 test
             })
             .collect();
-        Self::of_tests(fit, &tests, command, seed)
+        Self::of_tests(fit, &tests, command, seed, None)
     }
 
-    pub(super) fn of_tests(fit: Fit, tests: &[Test], command: &str, seed: u64) -> Result<Self> {
+    /// `origin` names the model that was adjusted, if none was fitted.
+    pub(super) fn of_tests(fit: Fit, tests: &[Test], command: &str, seed: u64, origin: Option<&str>) -> Result<Self> {
         let Fit { network, baseline, constants, inputs, penalty, validation_error, seen, mut warnings } = fit;
         let uses = [network.depends_on_time(), network.depends_on_temperature()];
         let histories: Vec<_> = tests.iter().map(|test| History::new(test, uses)).collect();
@@ -100,16 +116,21 @@ impl Outcome {
             let provenance = Provenance {
                 command: command.into(),
                 seed,
-                data: format!("{what} fitted to {}", names.join(", ")),
+                data: origin.map_or_else(
+                    || format!("{what} fitted to {}", names.join(", ")),
+                    |origin| format!("{what} after {}, with no test of its own", file_name(origin)),
+                ),
                 seen: Some(seen),
             };
             Driver::new(Model { material, provenance }, Options::default())
         };
         let baseline_seen = explore(&baseline, fitted().map(|(_, history)| history.replay()))?.0;
-        let what = if has_network(&network) { "a network" } else { "a law without a network" };
-        let (network, baseline) = (driver(network, what, seen), driver(baseline, "plain Voce-Chaboche", baseline_seen));
-        let result = |(Test { coupon, is_held_out, .. }, history): (&Test, &History)| {
-            let [network, baseline] = [&network, &baseline].map(|driver| Prediction::along(driver, coupon, history));
+        let (network, baseline) =
+            (driver(network, "a network", seen), driver(baseline, "plain Voce-Chaboche", baseline_seen));
+        let result = |(test @ Test { coupon, is_held_out, .. }, history): (&Test, &History)| {
+            let along =
+                if uses[0] && test.control() == Control::Creep { Prediction::in_creep } else { Prediction::along };
+            let [network, baseline] = [&network, &baseline].map(|driver| along(driver, coupon, history));
             Ok(TestResult { network: network?, baseline: baseline?, test: coupon.clone(), is_held_out: *is_held_out })
         };
         let results: Vec<TestResult> = tests.iter().zip(&histories).map(result).collect::<Result<_>>()?;
@@ -174,9 +195,4 @@ impl Outcome {
 /// A path's last part, which is all that a model file should tell of someone's folders.
 pub fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
-}
-
-/// Whether a material has neurons.
-pub(super) fn has_network(material: &Material) -> bool {
-    matches!(material.law(), Law::Hardening(network) if !network.parameters().hidden_bias.is_empty())
 }

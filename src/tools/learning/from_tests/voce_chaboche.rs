@@ -47,7 +47,7 @@ impl VoceChaboche {
         let Self { youngs_modulus, poissons_ratio, yield_stress, .. } = self;
         let kinematic: Vec<_> = self.kinematic.as_flattened().iter().map(|value| format!("{value:.6e}")).collect();
         let mut lines = format!(
-            "** Voce-Chaboche, in MPa\n*MATERIAL, NAME=VOCE-CHABOCHE\n*ELASTIC\n{youngs_modulus:.6e}, {poissons_ratio:?}\n\
+            "** Voce-Chaboche, in MPa\n** For Abaqus only: CalculiX accepts these cards, and gives wrong stresses.\n*MATERIAL, NAME=VOCE-CHABOCHE\n*ELASTIC\n{youngs_modulus:.6e}, {poissons_ratio:?}\n\
              *PLASTIC, HARDENING=COMBINED, DATA TYPE=PARAMETERS, NUMBER BACKSTRESSES=3\n{yield_stress:.6e}, {}\n*CYCLIC HARDENING\n",
             kinematic.join(", ")
         );

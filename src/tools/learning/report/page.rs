@@ -3,6 +3,7 @@
 use super::panels;
 use super::plot::{self, Panel};
 use crate::material::Law;
+use crate::material::hardening::ModelDefinition;
 use crate::tools::learning::from_tests::{Evidence, Outcome, Study, TestResult, file_name};
 use crate::tools::setup::deck::{self, Host};
 use anyhow::Result;
@@ -45,7 +46,7 @@ fn facts(outcome: &Outcome, evidence: &Evidence) -> Vec<String> {
     let mut facts = vec![
         format!(
             "The 0.2% proof stress is {:.0} MPa{first}. The first trace of flow, at {:.0} MPa, is not what a data sheet calls the yield stress.",
-            evidence.proof_stress,
+            evidence.twin.proof_stress[0],
             material.yield_stress()
         ),
         format!(
@@ -56,16 +57,33 @@ fn facts(outcome: &Outcome, evidence: &Evidence) -> Vec<String> {
     if let Law::Hardening(network) = material.law() {
         facts.extend(network.definition().sentences());
     }
-    facts.extend(evidence.validation.and_then(|validation| {
-        let (network, law) = (percent(validation.network?), percent(validation.law));
-        Some(format!("The cross-validated error is {network} with a network, and {law} for its law alone."))
-    }));
-    facts.push(if evidence.has_network {
-        format!("The network sees {}.", outcome.inputs)
-    } else {
-        "The model has no network.".into()
-    });
+    facts.push(format!("The network sees {}.", outcome.inputs));
     facts
+}
+
+/// The constants that the network departs from, beside those of the classical twin.
+fn constants(outcome: &Outcome, evidence: &Evidence) -> Vec<[String; 3]> {
+    let row = |name: &str, values: [f64; 2]| {
+        let [ours, theirs] = values.map(|value| format!("{value:.*}", if value.abs() < 100.0 { 2 } else { 0 }));
+        [name.into(), ours, theirs]
+    };
+    let laws = [&outcome.network, &outcome.baseline].map(|driver| match driver.model().material.law() {
+        Law::Hardening(network) => Some(network.definition()),
+        _ => None,
+    });
+    let pick = |value: &dyn Fn(&ModelDefinition) -> f64| laws.map(|law| law.map_or(f64::NAN, value));
+    let mut rows =
+        vec![row("E (MPa)", evidence.twin.youngs_modulus), row("0.2% proof stress (MPa)", evidence.twin.proof_stress)];
+    rows.push(row("σY0 (MPa)", pick(&|law| law.yield_stress)));
+    for i in 0..4 {
+        rows.push(row(&format!("C{} (MPa)", i + 1), pick(&|law| law.parameters.moduli[i])));
+        rows.push(row(&format!("γ{}", i + 1), pick(&|law| law.parameters.output_bias[i].powi(2))));
+    }
+    for j in 0..2 {
+        rows.push(row(&format!("Q{} (MPa)", j + 1), pick(&|law| law.parameters.output_bias[6 + j])));
+        rows.push(row(&format!("b{}", j + 1), pick(&|law| law.parameters.output_bias[4 + j].powi(2))));
+    }
+    rows
 }
 
 fn page(outcome: &Outcome, evidence: &Evidence, name: &str) -> Result<String> {
@@ -80,15 +98,24 @@ fn page(outcome: &Outcome, evidence: &Evidence, name: &str) -> Result<String> {
     let mut decks = vec![("CalculiX", lines(Host::Calculix)), ("Abaqus", lines(Host::Abaqus))];
     decks.extend(
         (!model.material.needs_conditions())
-            .then(|| ("Abaqus's built-in Voce-Chaboche", outcome.constants.abaqus_lines())),
+            .then(|| ("Voce-Chaboche, for Abaqus only", outcome.constants.abaqus_lines())),
     );
     let (caution, warnings) = outcome.caution_and_warnings();
+    let assumptions = if let Law::Hardening(network) = model.material.law() {
+        network.definition().assumptions()
+    } else {
+        Vec::new()
+    };
+    let date = humantime::format_rfc3339_seconds(std::time::SystemTime::now()).to_string();
     let values = json!({
         "name": name, "caution": caution, "verdict": evidence.verdict(outcome), "warnings": warnings, "decks": decks,
         "tests": order.iter().map(|&place| test(&outcome.results[place], evidence, place)).collect::<Result<Vec<_>>>()?,
         "totals": totals(outcome, evidence), "gathered": gathered.collect::<Vec<_>>(), "is_timed": model.material.depends_on_time(),
         "seen": { "strain": percent(outcome.seen.strain), "p": format!("{:.3}", outcome.seen.accumulated) },
-        "beyond": plots(panels::beyond(evidence))?, "facts": facts(outcome, evidence), "command": model.provenance.command,
+        "beyond": plots(panels::beyond(evidence))?, "facts": facts(outcome, evidence), "command": evidence.call,
+        "constants": constants(outcome, evidence), "assumptions": assumptions, "checksums": evidence.checksums,
+        "character": plots(panels::character(evidence, outcome.seen.strain))?, "lives": plots(panels::lives(evidence))?,
+        "version": env!("CARGO_PKG_VERSION"), "date": date[..10], "is_faulty": !evidence.faults.is_empty(),
     });
     // The template's extension is what makes it escape every value.
     Ok(minijinja::Environment::new().render_named_str("page.html", include_str!("page.html"), values)?)

@@ -1,7 +1,8 @@
 //! The plots of a fit's report.
 
-use super::plot::{BAND, Curve, Panel};
+use super::plot::{BAND, Curve, MARKS, Panel};
 use crate::tools::lab::coupon::Control;
+use crate::tools::learning::from_tests::character::{Character, Points, STRAINS, STRESSES};
 use crate::tools::learning::from_tests::{Evidence, TestResult};
 
 /// The label and the style of the test, of the model and of the classical law.
@@ -108,7 +109,7 @@ pub(super) fn beyond(evidence: &Evidence) -> Vec<Panel> {
         let mut panel = panel(title, axes, points);
         let band =
             spread.iter().enumerate().flat_map(|(row, edges)| edges.map(|edge| (100.0 * x[row], edge - zero(row))));
-        panel.curves.splice(..0, (!spread.is_empty()).then(|| Curve::new("ensemble's spread", BAND, band)));
+        panel.curves.splice(..0, (!spread.is_empty()).then(|| Curve::new("spread of the folds", BAND, band)));
         panel
     };
     vec![
@@ -117,4 +118,43 @@ pub(super) fn beyond(evidence: &Evidence) -> Vec<Panel> {
             stresses[0][row]
         }),
     ]
+}
+
+/// The curves that engineers compare. The tests reach this strain.
+pub(super) fn character(evidence: &Evidence, strain: f64) -> Vec<Panel> {
+    let draw = |title: &str, axes: [&str; 2], pick: fn(&Character) -> &Points| {
+        panel(title, axes, |line| {
+            Some(pick(&evidence.characters[line.checked_sub(1)?]).clone()).filter(|points| !points.is_empty())
+        })
+    };
+    let mut tensile = draw("Tensile curve", ["true strain (%)", "true stress (MPa)"], |character| &character.tensile);
+    let top = evidence.characters[0].tensile.iter().map(|point| point.1).fold(0.0, f64::max);
+    tensile.curves.insert(0, Curve::new("end of the data", 0, [(100.0 * strain, 0.0), (100.0 * strain, top)]));
+    let ratcheting = format!("Ratcheting, {} to {} of the proof stress", STRESSES[1], STRESSES[0]);
+    let relaxation = format!("Mean-stress relaxation, {:.1} to {:.1}%", 100.0 * STRAINS[1], 100.0 * STRAINS[0]);
+    vec![
+        tensile,
+        draw("Cyclic stress-strain curve", ["strain amplitude (%)", "stress amplitude (MPa)"], |character| {
+            &character.cyclic
+        }),
+        draw(&ratcheting, ["cycle", "mean strain (%)"], |character| &character.ratcheting),
+        draw(&relaxation, ["cycle", "mean stress (MPa)"], |character| &character.relaxation),
+    ]
+}
+
+/// Predicted against measured lives, with bands of 2 and 3.
+pub(super) fn lives(evidence: &Evidence) -> Vec<Panel> {
+    let logarithms = |set: usize| {
+        evidence.lives[set].iter().map(|[measured, predicted]| (measured.log10(), predicted.log10().min(8.0)))
+    };
+    let Some(most) = (0..2).flat_map(logarithms).map(|point| point.0).reduce(f64::max) else { return Vec::new() };
+    let ends = [(0..2).flat_map(logarithms).map(|point| point.0).fold(most, f64::min) - 0.3, most + 0.3];
+    let band = |factor: f64| ends.into_iter().flat_map(move |x| [(x, x - factor.log10()), (x, x + factor.log10())]);
+    let mut curves = vec![Curve::new("factors of 3", BAND, band(3.0)), Curve::new("and of 2", BAND, band(2.0))];
+    curves.extend(
+        (0..2)
+            .filter(|&set| !evidence.lives[set].is_empty())
+            .map(|set| Curve::new(["fitted", "held out"][set], MARKS + 1 + set, logarithms(set))),
+    );
+    vec![Panel::new("Fatigue lives", "log10 of the measured cycles", "log10 of the predicted cycles", curves)]
 }

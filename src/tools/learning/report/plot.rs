@@ -15,6 +15,8 @@ const COLOURS: [RGBColor; 7] = [
 ];
 /// The style of a curve whose points are, in turn, on the lower and the upper edge of a band.
 pub(crate) const BAND: usize = usize::MAX;
+/// A style from this one on draws its points as dots, in the colour of what it exceeds this by.
+pub(crate) const MARKS: usize = 1000;
 const PANEL: (u32, u32) = (480, 380);
 
 /// One line.
@@ -100,7 +102,7 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
                 .draw()?;
             for curve in &panel.curves {
                 if curve.style == BAND {
-                    let (fill, edges) = (RGBColor(176, 214, 238).filled(), curve.points.as_chunks::<2>().0);
+                    let (fill, edges) = (COLOURS[6].mix(0.4).filled(), curve.points.as_chunks::<2>().0);
                     let patches = edges
                         .windows(2)
                         .map(|pair| Polygon::new([pair[0][0], pair[0][1], pair[1][1], pair[1][0]], fill));
@@ -108,6 +110,15 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
                         .draw_series(patches)?
                         .label(&curve.label)
                         .legend(move |(x, y)| Rectangle::new([(x, y - 5), (x + 20, y + 5)], fill));
+                    continue;
+                }
+                if curve.style >= MARKS {
+                    let fill = COLOURS[(curve.style - MARKS) % COLOURS.len()].filled();
+                    let dots = curve.points.iter().map(|&point| Circle::new(point, 4, fill));
+                    chart
+                        .draw_series(dots)?
+                        .label(printable(&curve.label))
+                        .legend(move |(x, y)| Circle::new((x + 10, y), 4, fill));
                     continue;
                 }
                 let style = COLOURS[curve.style % COLOURS.len()].stroke_width(if curve.style == 0 { 3 } else { 1 });

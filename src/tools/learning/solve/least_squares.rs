@@ -102,7 +102,11 @@ fn squared_errors(objective: &impl Objective, thetas: &[Vec<f64>]) -> [f64; WIDT
 }
 
 /// `JᵀJ` and `Jᵀr` of the histories, over the free parameters.
-fn normal_equations(objective: &impl Objective, theta: &[f64], free: &[usize]) -> (DMatrix<f64>, DVector<f64>) {
+pub(crate) fn normal_equations(
+    objective: &impl Objective,
+    theta: &[f64],
+    free: &[usize],
+) -> (DMatrix<f64>, DVector<f64>) {
     let (histories, count) = (objective.histories(), free.len());
     let models: Vec<_> = free
         .iter()
