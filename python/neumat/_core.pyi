@@ -75,6 +75,15 @@ class Model:
         of `neumat drive`. `time` is the total in seconds at each step, and `temperature` is in °C.
         """
 
+    def life(
+        self, path: dict[str, ArrayLike], *, time: ArrayLike | None = None, temperature: ArrayLike | None = None
+    ) -> float | None:
+        """The cycles of a path until a crack starts, or `None` if the point shakes down."""
+
+    @staticmethod
+    def from_deck(file: str | PathLike[str], material: str | None = None) -> Model:
+        """Does what `neumat import` does."""
+
 @final
 class Test:
     """A coupon test in true strain and MPa. `shear_strain` is the angle.
@@ -138,7 +147,7 @@ def read(file: str | PathLike[str], **flags: str | float | bool | None) -> list[
     """Each test of a laboratory's file or of a campaign file. `flags` are those of `neumat read`, with `_` for `-`."""
 
 def fit(
-    tests: Sequence[Test],
+    tests: Sequence[Test] = ...,
     holdout: Sequence[Test] = ...,
     *,
     name: str = "steel",
@@ -149,5 +158,11 @@ def fit(
     rate_dependent: bool = False,
     temperature_dependent: bool = False,
     von_mises: bool = False,
+    like: str | PathLike[str] | None = None,
+    proof_stress: float | None = None,
+    tensile_strength: float | None = None,
+    cyclic_curve: Sequence[float] | None = None,
+    strain_life: Sequence[float] | None = None,
+    pretrained: str | PathLike[str] | None = None,
 ) -> Fit:
     """Does what `neumat fit` does. `name` is the model's name in the report's deck lines."""

@@ -3,8 +3,9 @@
 use crate::model::Model;
 use crate::test::Test;
 use crate::value_error;
-use neumat::fit::{Choices, Physics, Study};
+use neumat::fit::{Choices, Knowledge, Physics, Study};
 use pyo3::prelude::*;
+use std::path::PathBuf;
 
 #[pyclass(frozen, get_all, module = "neumat")]
 pub struct Fit {
@@ -19,9 +20,10 @@ pub struct Fit {
 
 #[pyfunction]
 #[pyo3(signature = (
-    tests, holdout = Vec::new(), *, name = "steel", youngs_modulus = None, yield_stress = None,
+    tests = Vec::new(), holdout = Vec::new(), *, name = "steel", youngs_modulus = None, yield_stress = None,
     poissons_ratio = Choices::default().poissons_ratio, seed = Choices::default().seed,
-    rate_dependent = false, temperature_dependent = false, von_mises = false
+    rate_dependent = false, temperature_dependent = false, von_mises = false,
+    like = None, proof_stress = None, tensile_strength = None, cyclic_curve = None, strain_life = None, pretrained = None
 ))]
 #[allow(clippy::too_many_arguments)]
 pub fn fit(
@@ -36,6 +38,12 @@ pub fn fit(
     rate_dependent: bool,
     temperature_dependent: bool,
     von_mises: bool,
+    like: Option<PathBuf>,
+    proof_stress: Option<f64>,
+    tensile_strength: Option<f64>,
+    cyclic_curve: Option<[f64; 2]>,
+    strain_life: Option<[f64; 4]>,
+    pretrained: Option<PathBuf>,
 ) -> PyResult<Fit> {
     let [mut tests, mut holdout] =
         [tests, holdout].map(|set| set.iter().map(|test| test.get().0.clone()).collect::<Vec<_>>());
@@ -44,9 +52,14 @@ pub fn fit(
     let (choices, mut physics) = (Choices { youngs_modulus, yield_stress, poissons_ratio, seed }, Physics::default());
     (physics.rate_dependent, physics.temperature_dependent, physics.von_mises) =
         (rate_dependent, temperature_dependent, von_mises);
+    let mut knowledge = Knowledge::default();
+    [knowledge.like, knowledge.pretrained] =
+        [like, pretrained].map(|name| name.map(|name| name.to_string_lossy().into()));
+    (knowledge.proof_stress, knowledge.tensile_strength) = (proof_stress, tensile_strength);
+    (knowledge.cyclic_curve, knowledge.strain_life) = (cyclic_curve, strain_life);
     let work = || -> anyhow::Result<_> {
-        let study =
-            Study::new(tests, choices, physics, &format!("neumat.fit in Python, {choices:?}, {physics:?}"), &|_| ())?;
+        let command = format!("neumat.fit in Python, {choices:?}, {physics:?}");
+        let study = Study::knowing(tests, choices, physics, &knowledge, &command, &|_| ())?;
         Ok((study.html(name)?, study.verdict(), study.outcome))
     };
     let (report, verdict, outcome) = py.detach(work).map_err(value_error)?;

@@ -55,6 +55,27 @@ impl Model {
         &self.0.model().material
     }
 
+    fn conditions(
+        &self,
+        steps: usize,
+        time: Option<OneOrEach>,
+        temperature: Option<OneOrEach>,
+    ) -> PyResult<Vec<Conditions>> {
+        self.require(time.is_some(), "time", temperature.is_some(), "temperature")?;
+        let [times, temperatures] = [("time", time), ("temperature", temperature)]
+            .map(|(name, values)| values.map_or(Ok(vec![0.0; steps]), |values| spread(name, &values, steps)));
+        let (times, temperatures) = ([vec![0.0], times?].concat(), temperatures?);
+        if self.depends_on_time() && !(times.is_sorted() && times.last() > times.get(1).filter(|_| steps > 1)) {
+            return Err(value_error(anyhow!("time must rise from zero; give the total time at each step")));
+        }
+        let conditions: Vec<_> = times
+            .windows(2)
+            .zip(temperatures)
+            .map(|(pair, celsius)| Conditions::new(pair[1] - pair[0], celsius))
+            .collect();
+        Ok(conditions)
+    }
+
     fn require(&self, has_time: bool, time: &str, has_temperature: bool, temperature: &str) -> PyResult<()> {
         match self.material() {
             material if material.depends_on_time() && !has_time => {
@@ -209,24 +230,35 @@ impl Model {
                 Path::strains(&case.strains(self.material(), cycles.unwrap_or(10)))
             }
         };
-        self.require(time.is_some(), "time", temperature.is_some(), "temperature")?;
-        let steps = path.targets.len();
-        let [times, temperatures] = [("time", time), ("temperature", temperature)]
-            .map(|(name, values)| values.map_or(Ok(vec![0.0; steps]), |values| spread(name, &values, steps)));
-        let (times, temperatures) = ([vec![0.0], times?].concat(), temperatures?);
-        if self.depends_on_time() && !(times.is_sorted() && times.last() > times.get(1).filter(|_| steps > 1)) {
-            return Err(value_error(anyhow!("time must rise from zero; give the total time at each step")));
-        }
-        let conditions: Vec<_> = times
-            .windows(2)
-            .zip(temperatures)
-            .map(|(pair, celsius)| Conditions::new(pair[1] - pair[0], celsius))
-            .collect();
-        let records = py.detach(|| self.0.run_in(&path, &conditions)).map_err(value_error)?;
+        let conditions = self.conditions(path.targets.len(), time, temperature)?;
+        let (records, damage) = py.detach(|| self.0.run_with_damage(&path, &conditions)).map_err(value_error)?;
         let (rows, columns): (Vec<_>, _) = (records.iter().map(Record::values).collect(), PyDict::new(py));
         for (index, name) in COLUMNS.into_iter().enumerate() {
             columns.set_item(name, PyArray1::from_iter(py, rows.iter().map(|row| row[index])))?;
         }
+        if let Some(damage) = damage {
+            columns.set_item("damage", PyArray1::from_vec(py, damage))?;
+        }
         Ok(columns)
+    }
+
+    #[pyo3(signature = (path, *, time = None, temperature = None))]
+    fn life(
+        &self,
+        path: &Bound<PyDict>,
+        time: Option<OneOrEach>,
+        temperature: Option<OneOrEach>,
+    ) -> PyResult<Option<f64>> {
+        let (py, path) = (path.py(), named_path(path)?);
+        let conditions = self.conditions(path.targets.len(), time, temperature)?;
+        Ok(py.detach(|| self.0.life(&path, &conditions)).map_err(value_error)?.cycles)
+    }
+
+    #[staticmethod]
+    #[pyo3(signature = (file, material = None))]
+    fn from_deck(py: Python, file: PathBuf, material: Option<&str>) -> PyResult<Self> {
+        let (model, warnings) = py.detach(|| neumat::deck::import(&file, material)).map_err(value_error)?;
+        warnings.iter().try_for_each(|warning| py.import("warnings")?.call_method1("warn", (warning,)).map(drop))?;
+        Ok(Self(neumat::driver::Driver::new(model.watched(), Default::default())))
     }
 }

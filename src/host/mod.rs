@@ -5,6 +5,7 @@ mod arguments;
 pub mod calculix;
 mod creep;
 mod job;
+pub(crate) mod mfront;
 mod props;
 mod registry;
 mod symbols;

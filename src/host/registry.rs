@@ -3,12 +3,15 @@
 use super::{calculix, system};
 use crate::material::Material;
 use crate::model::{Model, ModelError, model_name};
-use once_cell::sync::OnceCell;
+use once_cell::sync::{Lazy, OnceCell};
 use std::ffi::c_char;
 use std::sync::Arc;
 
 /// The length of `CMNAME`.
 const NAME_LENGTH: usize = 80;
+
+pub(super) const NOT_FOR_CODE_ASTER: &str = "code_aster's RELATION='UMAT' passes no rotation increment, and would give wrong stresses. Use \
+                                             RELATION='MFRONT', with the library of `neumat install --host mfront --model NAME`";
 
 /// One material name, in a list that only grows.
 pub(super) struct Entry {
@@ -70,7 +73,17 @@ impl Entry {
         let mut opened = std::iter::successors(FIRST.get(), |entry| entry.next.get());
         let model = match opened.find(|entry| entry.name == name) {
             Some(entry) => entry.model.clone(),
-            None => Arc::new(load(&name).map_err(|error| error.to_string())?.watched()),
+            None => Arc::new(
+                load(&name)
+                    .map_err(|error| {
+                        if name == "umat" {
+                            format!("{error}. Note that {NOT_FOR_CODE_ASTER}")
+                        } else {
+                            error.to_string()
+                        }
+                    })?
+                    .watched(),
+            ),
         };
         let route = calculix::Route::of(text.trim_end_matches('\0'))?;
         Ok(Box::new(Self { key, name, is_plugin, route, model, next: OnceCell::new() }))
@@ -93,4 +106,21 @@ pub(super) unsafe fn find(name: *const c_char) -> Result<&'static Entry, String>
         }
         link = &entry.next;
     }
+}
+
+/// [`find`] for a host that may pass no name, as Kratos does not. `NEUMAT_MODEL` then gives it.
+///
+/// # Safety
+/// Unless that variable is set, `name` points at 80 bytes.
+#[cold]
+pub(super) unsafe fn find_unnamed(name: *const c_char) -> Result<&'static Entry, String> {
+    static GIVEN: Lazy<Option<String>> =
+        Lazy::new(|| std::env::var("NEUMAT_MODEL").ok().map(|name| format!("{name:NAME_LENGTH$}")));
+    // SAFETY: the caller's promise, and the given name has been padded.
+    let found = unsafe { find(GIVEN.as_ref().map_or(name, |given| given.as_ptr().cast())) };
+    found.map_err(|cause| {
+        format!(
+            "{cause}. If the host passes no material name, as Kratos does not, set NEUMAT_MODEL to the model's name"
+        )
+    })
 }

@@ -67,7 +67,17 @@ pub unsafe extern "C" fn neumat_umat(
     job::run(
         #[inline(always)]
         || unsafe {
-            let entry = registry::find(cmname)?;
+            let entry = if drot.is_null() && pnewdt.is_null() {
+                registry::find_unnamed(cmname)?
+            } else {
+                registry::find(cmname)?
+            };
+            // code_aster passes one name for every material, and integers of 64 bits.
+            if entry.name == "umat"
+                && [ndi, nshr, ntens, nstatv].iter().all(|number| number.add(1).read_volatile() == 0)
+            {
+                return Err(registry::NOT_FOR_CODE_ASTER.into());
+            }
             let (material, props) = (entry.material(), slice_or_empty(props, *nprops));
             let options = options(props)?;
             let state = from_raw_parts_mut(statev, job::state_size(material, &entry.name, *nstatv)?);

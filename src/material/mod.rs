@@ -200,7 +200,7 @@ impl Material {
 
     /// Where the damage `D` stands among the state variables, if the model has it.
     pub fn damage_index(&self) -> Option<usize> {
-        self.layout.iter().find(|variable| variable.name == "damage D").map(|variable| variable.offset)
+        self.layout.iter().find(|variable| variable.name == state::DAMAGE).map(|variable| variable.offset)
     }
 
     /// Keeps it from warning about temperatures.

@@ -22,6 +22,9 @@ pub const BACK_STRESSES: usize = 27;
 /// No model needs more state variables than this.
 pub const MOST: usize = 192;
 
+/// The name of the damage in a layout.
+pub(super) const DAMAGE: &str = "damage D";
+
 /// How a state variable is stored, and so how it turns with the material.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -87,6 +90,26 @@ pub(super) fn with_back_stresses(count: usize) -> Vec<Variable> {
         kind: Kind::Deviator,
     });
     shared().into_iter().chain(hardening).chain(back_stresses).collect()
+}
+
+/// A short name for each value of a state, for a host's output, and what it is a part of.
+pub(crate) fn names(layout: &[Variable]) -> impl Iterator<Item = (String, &str)> {
+    layout.iter().flat_map(|variable| {
+        let symbol = match variable.offset {
+            ACCUMULATED => "P".into(),
+            PLASTIC_STRAIN => "EP".into(),
+            BACK_STRESS => "X".into(),
+            INITIAL_STRESS => "S0_".into(),
+            _ if variable.name == DAMAGE => "D".into(),
+            offset => format!("V{}", offset + 1),
+        };
+        let suffixes = match variable.kind {
+            Kind::Scalar => &[""][..],
+            Kind::Deviator => &["_1", "_2", "_3", "_4", "_5"],
+            Kind::Strain | Kind::Stress => &["11", "22", "33", "12", "13", "23"],
+        };
+        suffixes.iter().map(move |suffix| (format!("{symbol}{suffix}"), &*variable.name))
+    })
 }
 
 /// Whether a stress lies within a von Mises surface of this radius about the state's back stress, all in the host's unit.

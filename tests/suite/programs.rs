@@ -148,6 +148,8 @@ fn the_library_exports_its_documented_symbols_and_holds_no_tools() {
             .all(|name| exported.lines().any(|line| line == *name))
     );
     for name in exported.lines() {
+        // Those of MFront's interface share one entry.
+        let name = if name.starts_with("Neumat_") { "Neumat_*" } else { name };
         assert!(manual.contains(&format!("`{name}`")), "{name} is not documented");
     }
     // The compiler merges identical destructors, and the one that is left keeps all of their names.

@@ -3,8 +3,8 @@
 use super::output::{Report, open_model, stem};
 use crate::material::Law;
 use crate::model::{Model, Provenance};
-use crate::tools::setup::deck::{self, Host};
 use crate::tools::setup::units::Units;
+use crate::tools::setup::{deck, mfront};
 use anyhow::{Result, bail};
 use serde_json::{Value, json};
 
@@ -119,8 +119,15 @@ pub fn named_model(name_or_file: &str) -> Result<(String, Model)> {
     Ok((if path.is_file() { stem(path) } else { name_or_file.to_lowercase() }, model))
 }
 
-pub fn deck(name_or_file: &str, host: Host, units: Units) -> Result<Report> {
+pub fn deck(name_or_file: &str, host: super::setup::Target, units: Units) -> Result<Report> {
     let (name, model) = named_model(name_or_file)?;
+    let Some(host) = host.host() else {
+        let text = mfront::lines(&model, &name, units)?;
+        return Ok(Report {
+            json: json!({ "material": "Neumat", "nstatv": model.material.state_size(), "deck": text }),
+            text,
+        });
+    };
     let text = deck::lines_in(&model.material, &name, host, units)?;
     let json =
         json!({ "material": deck::material_name(&name, host)?, "nstatv": model.material.state_size(), "deck": text });

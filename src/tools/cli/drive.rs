@@ -79,12 +79,17 @@ pub fn run(arguments: Arguments, wants_json: bool) -> Result<Report> {
             if path.targets.len() * passes > MOST_STEPS {
                 bail!("that makes more than {MOST_STEPS} steps; give fewer --cycles or rows");
             }
-            let schedule = Schedule::from_table(&table, &lines, &clock, &model.material)?;
+            let schedule = Schedule::from_table(&table, (&path, &lines), &clock, &model.material)?;
             (Path { targets: path.targets.repeat(passes), ..path }, schedule.repeated(passes))
         }
     };
     let schedule = schedule.completed(&path, &clock)?;
     let conditions = schedule.conditions(path.targets.len(), &model.material)?;
+    if model.material.depends_on_time() && conditions[0].duration == 0.0 && path.targets[0] != [0.0; 6] {
+        progress(
+            "warning: the first row has a load at time zero, so the model takes it elastically. Give that row a later time",
+        );
+    }
     let ignored = [
         (clock.rate.is_some() && !model.material.depends_on_time(), "rate"),
         (clock.temperature.is_some() && !model.material.depends_on_temperature(), "temperature"),

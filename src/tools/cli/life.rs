@@ -31,8 +31,9 @@ pub fn run(Arguments { model, path: source, reading, clock }: Arguments) -> Resu
     progress(&format!("{}: {}", source.display(), notes.join("; ")));
     // A cycle takes the times of a second pass, which starts where the first has ended.
     let (steps, twice) = (path.targets.len(), Path { targets: path.targets.repeat(2), ..path });
-    let schedule =
-        Schedule::from_table(&table, &lines, &clock, &model.material)?.repeated(2).completed(&twice, &clock)?;
+    let schedule = Schedule::from_table(&table, (&path, &lines), &clock, &model.material)?
+        .repeated(2)
+        .completed(&twice, &clock)?;
     let conditions = schedule.conditions(2 * steps, &model.material)?;
     let life = Driver::new(model, Options::default()).life(&path, &conditions[steps..])?;
     let mut text = match life.cycles {

@@ -13,7 +13,6 @@ mod read;
 mod setup;
 mod train;
 
-use crate::tools::setup::deck::Host;
 use crate::tools::setup::units::Units;
 use clap::{Parser, Subcommand};
 use output::{Report, WrongCall, progress};
@@ -61,7 +60,7 @@ enum Command {
         model: String,
         /// The finite-element code
         #[arg(long, ignore_case = true)]
-        host: Host,
+        host: setup::Target,
         #[command(flatten)]
         units: Units,
     },

@@ -1,18 +1,39 @@
 //! `neumat install` and `neumat doctor`.
 
-use super::output::{Report, progress, quote};
+use super::describe::named_model;
+use super::output::{Report, progress, quote, wrong_call};
 use crate::input::Deck;
 use crate::tools::setup::deck::Host;
-use crate::tools::setup::{deck_checks, doctor, install};
+use crate::tools::setup::{deck_checks, doctor, install, mfront};
 use anyhow::Result;
 use serde_json::json;
 use std::path::PathBuf;
+
+/// A [`Host`], or one of those that share an interface.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Target {
+    /// CalculiX, with the library as a plugin
+    Calculix,
+    /// Abaqus/Standard or Abaqus/Explicit
+    Abaqus,
+    /// code_aster, OpenGeoSys, MTest or MGIS, by MFront's generic interface
+    Mfront,
+}
+
+impl Target {
+    pub fn host(self) -> Option<Host> {
+        [Host::Calculix, Host::Abaqus].get(self as usize).copied()
+    }
+}
 
 #[derive(clap::Args)]
 pub struct InstallArguments {
     /// The finite-element code
     #[arg(long, ignore_case = true)]
-    host: Host,
+    host: Target,
+    /// The model, which --host mfront puts into the library
+    #[arg(long, value_name = "NAME|FILE", required_if_eq("host", "mfront"))]
+    model: Option<String>,
     /// The folder to install into, usually the job's
     #[arg(long, default_value = ".", value_name = "FOLDER")]
     to: PathBuf,
@@ -25,7 +46,7 @@ pub struct InstallArguments {
 pub struct DoctorArguments {
     /// The finite-element code [default: the deck's, or calculix]
     #[arg(long, ignore_case = true)]
-    host: Option<Host>,
+    host: Option<Target>,
     /// Check this input deck, in place of the set-up
     #[arg(long, value_name = "JOB.inp")]
     deck: Option<PathBuf>,
@@ -37,8 +58,19 @@ pub struct DoctorArguments {
     model: String,
 }
 
-pub fn install(InstallArguments { host, to, library }: InstallArguments) -> Result<Report> {
+pub fn install(InstallArguments { host, model, to, library }: InstallArguments) -> Result<Report> {
     let library = library.or_else(install::find_library).map_or_else(|| install::build_library(&progress), Ok)?;
+    let Some(host) = host.host() else {
+        let (name, model) = named_model(&model.unwrap_or_default())?;
+        let (file, next) = (
+            mfront::install(&name, &model, &library, &to)?,
+            "`neumat deck` with --host mfront prints the lines that load it.",
+        );
+        return Ok(Report {
+            text: format!("wrote {}\n{next}\n", file.display()),
+            json: json!({ "files": [file], "next": next }),
+        });
+    };
     let files: Vec<String> =
         install::install(host, &library, &to)?.iter().map(|file| file.display().to_string()).collect();
     let next = match host {
@@ -56,7 +88,10 @@ pub fn install(InstallArguments { host, to, library }: InstallArguments) -> Resu
 
 /// The report, and whether all is in order.
 pub fn doctor(DoctorArguments { host, deck, solver, model }: DoctorArguments) -> Result<(Report, bool)> {
+    let (is_mfront, host) = (host == Some(Target::Mfront), host.and_then(Target::host));
     let findings = match deck.map(|file| Deck::read(&file)) {
+        Some(_) if is_mfront => return Err(wrong_call("--deck reads the decks of CalculiX and Abaqus; leave it out")),
+        None if is_mfront => named_model(&model).and_then(|(name, model)| mfront::examine(&name, &model))?,
         Some(Ok(deck)) => deck_checks::examine(&deck, host.unwrap_or_else(|| deck.likely_host())),
         Some(Err(detail)) => vec![doctor::Finding { check: "deck", ok: false, detail }],
         None => doctor::examine(host.unwrap_or(Host::Calculix), solver.as_deref(), &model),

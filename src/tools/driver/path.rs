@@ -91,6 +91,15 @@ impl Path {
             }
         }
         let mut notes = vec![table.format.clone()];
+        let filled = table.all(|_| true);
+        let empty = table
+            .columns
+            .iter()
+            .enumerate()
+            .filter(|(at, column)| column.heading.quantity.is_some() && !filled.contains(at));
+        notes.extend(empty.map(|(_, column)| {
+            format!("warning: the column {:?} is empty, so it prescribes nothing", column.heading.text)
+        }));
         notes.extend(channels.into_iter().map(|(_, channel)| channel.note));
         Ok((Self { is_stress, targets }, notes, selection.lines))
     }

@@ -2,7 +2,7 @@
 
 use super::Path;
 use crate::material::{Conditions, Material};
-use crate::tools::lab::coupon::clock::Clock;
+use crate::tools::lab::coupon::clock::{Clock, spread_ticks};
 use crate::tools::lab::table::Table;
 use anyhow::{Result, anyhow, bail};
 
@@ -11,11 +11,26 @@ use anyhow::{Result, anyhow, bail};
 pub(crate) struct Schedule {
     pub times: Option<Vec<f64>>,
     pub temperatures: Option<Vec<f64>>,
+    /// The time at which the first step starts.
+    origin: f64,
+}
+
+/// Zero, unless the first step would then be far slower than the second: a machine's clock may have run for long before.
+fn origin_of(times: &[f64], path: &Path) -> f64 {
+    let ([first, second, ..], [start, next, ..]) = (times, &path.targets[..]) else { return 0.0 };
+    let distance = |a: &[f64; 6], b: &[f64; 6]| (0..6).map(|i| (a[i] - b[i]).abs()).fold(0.0, f64::max);
+    let paced = (second - first) * distance(start, &[0.0; 6]) / distance(start, next);
+    if *first > 20.0 * paced && *first > 20.0 * (second - first) { first - paced } else { 0.0 }
 }
 
 impl Schedule {
     /// From the columns of a path file whose steps stand on these lines. What the material ignores cannot be at fault.
-    pub fn from_table(table: &Table, lines: &[usize], clock: &Clock, material: &Material) -> Result<Self> {
+    pub fn from_table(
+        table: &Table,
+        (path, lines): (&Path, &[usize]),
+        clock: &Clock,
+        material: &Material,
+    ) -> Result<Self> {
         let (times, origin) = (clock.times(table, lines), &table.origin);
         let temperatures = match clock.temperatures(table, lines) {
             Err(fault) if material.depends_on_temperature() => bail!("{origin}: {fault}"),
@@ -32,7 +47,12 @@ impl Schedule {
                 lines[row + 1]
             );
         }
-        Ok(Self { times: times.map(|found| found.values), temperatures: temperatures.map(|found| found.values) })
+        let mut times = times.map(|found| found.values);
+        let origin = times.as_mut().filter(|_| material.depends_on_time()).map_or(0.0, |times| {
+            spread_ticks(times);
+            origin_of(times, path)
+        });
+        Ok(Self { times, temperatures: temperatures.map(|found| found.values), origin })
     }
 
     /// For that many passes through the path.
@@ -40,10 +60,10 @@ impl Schedule {
         let times = self.times.map(|times| {
             (0..passes)
                 .flat_map(|pass| times.iter().map(move |time| (pass, time)))
-                .map(|(pass, time)| time + pass as f64 * times[times.len() - 1])
+                .map(|(pass, time)| time + pass as f64 * (times[times.len() - 1] - self.origin))
                 .collect()
         });
-        Self { times, temperatures: self.temperatures.map(|values| values.repeat(passes)) }
+        Self { times, temperatures: self.temperatures.map(|values| values.repeat(passes)), ..self }
     }
 
     /// Fills in from `--rate` and `--temperature`. The rate is that of the prescribed strain that moves most.
@@ -65,10 +85,11 @@ impl Schedule {
         Ok(Self {
             times,
             temperatures: self.temperatures.or(clock.temperature.map(|celsius| vec![celsius; path.targets.len()])),
+            ..self
         })
     }
 
-    /// The conditions of each of that many steps. The clock starts at zero.
+    /// The conditions of each of that many steps.
     pub fn conditions(&self, steps: usize, material: &Material) -> Result<Vec<Conditions>> {
         if material.depends_on_time() && self.times.is_none() {
             bail!("the model depends on time. Give --rate, or a path file with a column time_s");
@@ -76,9 +97,9 @@ impl Schedule {
             bail!("the model depends on temperature. Give --temperature, or a path file with a column temperature_C");
         }
         let duration = |step: usize| {
-            self.times
-                .as_ref()
-                .map_or(0.0, |times| (times[step] - step.checked_sub(1).map_or(0.0, |last| times[last])).max(0.0))
+            self.times.as_ref().map_or(0.0, |times| {
+                (times[step] - step.checked_sub(1).map_or(self.origin, |last| times[last])).max(0.0)
+            })
         };
         Ok((0..steps)
             .map(|step| Conditions::new(duration(step), self.temperatures.as_ref().map_or(0.0, |values| values[step])))

@@ -3,7 +3,7 @@
 use super::cards::Shape;
 use super::units::Units;
 use crate::material::Material;
-use crate::material::state::{self, Kind};
+use crate::material::state;
 use crate::tools::lab::table::{TemperatureUnit, TimeUnit};
 use anyhow::{Result, bail};
 
@@ -57,32 +57,6 @@ pub(super) fn number(value: f64) -> String {
     }
 }
 
-/// A line for each state variable, which names it in Abaqus's output.
-fn variable_names(material: &Material) -> String {
-    let mut lines = String::new();
-    for variable in material.state_layout() {
-        let symbol = match variable.offset {
-            state::ACCUMULATED => "P".into(),
-            state::PLASTIC_STRAIN => "EP".into(),
-            state::BACK_STRESS => "X".into(),
-            state::INITIAL_STRESS => "S0_".into(),
-            _ if variable.name.starts_with("damage") => "D".into(),
-            offset => format!("V{}", offset + 1),
-        };
-        let suffixes = match variable.kind {
-            Kind::Scalar => &[""][..],
-            Kind::Deviator => &["_1", "_2", "_3", "_4", "_5"],
-            Kind::Strain | Kind::Stress => &["11", "22", "33", "12", "13", "23"],
-        };
-        lines.extend(
-            (variable.offset + 1..)
-                .zip(suffixes)
-                .map(|(at, suffix)| format!("{at}, {symbol}{suffix}, \"{}\"\n", variable.name)),
-        );
-    }
-    lines
-}
-
 /// `*MATERIAL` and its options, under the material name `name`.
 pub(super) fn cards(
     material: &Material,
@@ -103,7 +77,8 @@ pub(super) fn cards(
     }
     let values: Vec<_> = constants.into_iter().map(number).collect();
     let (count, values, size) = (values.len(), values.join(", "), material.state_size());
-    let names = if names_variables { variable_names(material) } else { String::new() };
+    let names = (1..).zip(state::names(material.state_layout())).filter(|_| names_variables);
+    let names: String = names.map(|(at, (name, meaning))| format!("{at}, {name}, \"{meaning}\"\n")).collect();
     format!("*MATERIAL, NAME={name}\n*USER MATERIAL, CONSTANTS={count}\n{values}\n*DEPVAR\n{size}\n{names}")
 }
 
@@ -133,4 +108,9 @@ pub(crate) fn lines_in(material: &Material, name: &str, host: Host, units: Units
         );
     }
     Ok(lines)
+}
+
+/// A model of a deck's `*ELASTIC` and `*PLASTIC` cards, or of a law in a TOML file; and what a user should know of it.
+pub fn import(file: &std::path::Path, material: Option<&str>) -> Result<(crate::Model, Vec<String>)> {
+    super::import::import(file, material, None, "neumat::deck::import")
 }

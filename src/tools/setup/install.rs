@@ -145,9 +145,9 @@ fn abaqus_settings(existing: &[u8], folder: &str) -> Vec<u8> {
     [before, block.as_bytes(), &after].concat()
 }
 
-/// Copies the library, and writes the shim and the settings, into `folder`. Returns the files.
-pub fn install(host: Host, library: &Path, folder: &Path) -> Result<Vec<PathBuf>> {
-    let (folder, bytes) = (std::path::absolute(folder)?, files::read(library, 1 << 30)?);
+/// The shared library, if that is what the file is.
+pub(super) fn library_bytes(library: &Path) -> Result<Vec<u8>> {
+    let bytes = files::read(library, 1 << 30)?;
     if !bytes.windows(12).any(|window| window == b"neumat_vumat") || bytes.starts_with(b"!<arch>") {
         bail!(
             "{} is not neumat's shared library; give --library the file {}",
@@ -155,6 +155,12 @@ pub fn install(host: Host, library: &Path, folder: &Path) -> Result<Vec<PathBuf>
             library_name(Host::Abaqus)
         );
     }
+    Ok(bytes)
+}
+
+/// Copies the library, and writes the shim and the settings, into `folder`. Returns the files.
+pub fn install(host: Host, library: &Path, folder: &Path) -> Result<Vec<PathBuf>> {
+    let (folder, bytes) = (std::path::absolute(folder)?, library_bytes(library)?);
     let (text, mut contents) = (folder.display().to_string(), vec![(library_name(host), bytes)]);
     match host {
         Host::Calculix => contents.push((SCRIPT.into(), script(&text).into())),
@@ -182,6 +188,20 @@ pub fn install(host: Host, library: &Path, folder: &Path) -> Result<Vec<PathBuf>
             let settings = folder.join("abaqus_v6.env");
             let existing = if settings.exists() { files::read(&settings, 1 << 20)? } else { Vec::new() };
             contents.push(("abaqus_v6.env".into(), abaqus_settings(&existing, &text)));
+        }
+    }
+    for file in contents.iter().map(|(name, _)| folder.join(name)) {
+        let found = std::fs::read(&file).unwrap_or_default();
+        let is_ours = |mark: &[u8]| found.windows(mark.len()).any(|window| window == mark);
+        let is_foreign = !(found.is_empty()
+            || file.ends_with("abaqus_v6.env")
+            || is_ours(b"neumat_")
+            || is_ours(b"before you run ccx"));
+        if is_foreign || file.metadata().is_ok_and(|found| found.permissions().readonly()) {
+            bail!(
+                "{} is read-only or is someone's own file; move it, or choose another folder with --to",
+                file.display()
+            );
         }
     }
     contents

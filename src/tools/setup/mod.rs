@@ -7,6 +7,7 @@ pub mod deck_checks;
 pub mod doctor;
 pub mod import;
 pub mod install;
+pub mod mfront;
 mod stiffness;
 mod trial;
 pub mod units;

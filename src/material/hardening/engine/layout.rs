@@ -25,7 +25,8 @@ pub(super) fn variables(model: &ModelDefinition) -> Vec<Variable> {
     if !model.is_extended() {
         return state::with_back_stresses(BACK_STRESSES);
     }
-    let names = ["radius R3 in MPa", "temperature in K", "viscous dissipation in MPa", "radius R4 in MPa", "damage D"];
+    let names =
+        ["radius R3 in MPa", "temperature in K", "viscous dissipation in MPa", "radius R4 in MPa", state::DAMAGE];
     let own = (STAGNANT..).zip(names).map(|(offset, name)| Variable { name: name.into(), offset, kind: Kind::Scalar });
     let count = match model.terms {
         terms if terms.damage.is_some() => 5,

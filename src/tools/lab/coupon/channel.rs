@@ -35,7 +35,7 @@ impl Reading {
 
     /// That column, as this quantity.
     pub(super) fn channel_in(&self, table: &Table, column: usize, quantity: Quantity) -> Result<Channel> {
-        let Heading { text, unit: in_file, is_tensor_shear, any_unit, .. } = &table.columns[column].heading;
+        let Heading { text, unit: in_file, is_tensor_shear, any_unit, other_unit, .. } = &table.columns[column].heading;
         if let Some(AnyUnit::Length(_)) = any_unit {
             bail!(
                 "{}: {text:?} is a length, and no {quantity}. A test's extension needs --gauge-length, in mm",
@@ -47,6 +47,22 @@ impl Reading {
             Quantity::Stress(_) => (self.stress_unit, Some(Unit::MPa), "--stress-unit"),
             Quantity::Force => (self.force_unit, None, "--force-unit"),
         };
+        match (other_unit.as_deref().filter(|_| given.is_none()), quantity) {
+            (Some(unit @ ("deg" | "degree" | "degrees" | "°" | "mrad")), Quantity::Strain(3..)) => {
+                let note = format!("{quantity} from column {} {text:?}, converted to radians", column + 1);
+                return Ok(Channel {
+                    column,
+                    factor: if unit == "mrad" { 1e-3 } else { 1.0_f64.to_radians() },
+                    is_unit_stated: true,
+                    note,
+                });
+            }
+            (Some(unit), _) => bail!(
+                "{}: {unit:?} in {text:?} is no known unit of {quantity}. Convert the column, or give {unit_flag}",
+                table.header()
+            ),
+            _ => {}
+        }
         let Some(unit) = given.or(*in_file).or(usual).filter(|unit| unit.measures(quantity)) else {
             bail!("{}: the unit of {text:?} is not one of {quantity}. Give {unit_flag}", table.header());
         };

@@ -6,11 +6,17 @@ use super::modulus;
 use super::record::{Record, Row, Source, main_channel, peak};
 use super::signal::{self, Noise};
 use super::start::axis;
-use super::{Channels, Coupon, Instructions, Kind, Sample, Summary, Test, clock, cycles, necking, start, tail};
+use super::{
+    Channels, Control, Coupon, Instructions, Kind, Sample, Summary, Test, clock, creep, cycles, flaws, necking, start,
+    tail,
+};
 use crate::algebra::Deviator;
 use anyhow::{Result, bail};
 
 const FEWEST_ROWS: usize = 8;
+/// A monotonic record with fewer rows is a table, which stands for the straight lines between them.
+const SPARSE: usize = 60;
+const USUAL_POISSONS_RATIO: f64 = 0.3;
 /// A plot of the logged rows has about this many.
 const PLOTTED_ROWS: usize = 20_000;
 
@@ -33,6 +39,8 @@ fn prepare(record: &mut Record, instructions: &Instructions) -> Result<()> {
         );
     }
     modulus::check_stated(instructions.modulus)?;
+    flaws::drop_spikes(record);
+    flaws::drop_heating(record);
     record.rows.iter_mut().zip(1..).for_each(|(row, count)| row.count = count);
     clock::make_time_rise(record);
     if instructions.compression || record.is_compressive {
@@ -74,20 +82,36 @@ fn settle_start(record: &mut Record, stated: Option<f64>) -> Result<(Option<Kind
     let (turns, points) = (cycles::turns(&smooth, channel), start::project(&smooth, axis(channel)));
     let ([strain, stress], [last_strain, _]) = (points[0].map(f64::abs), points[points.len() - 1].map(f64::abs));
     let has_no_elastic_part = turns.is_empty()
-        && strain < 1e-3 * last_strain
-        && stress > 0.2 * peak(&smooth)
         && (points[1][1].abs() - stress) / (points[1][0].abs() - strain) < 0.5 * stated.unwrap_or(70e3)
-        && points[points.len() / 4][1].abs() < 2.0 * stress;
+        && (elastic::has_no_knee(&points)
+            || (strain < 1e-3 * last_strain
+                && stress > 0.2 * peak(&smooth)
+                && points[points.len() / 4][1].abs() < 2.0 * stress));
+    let unloading = (!turns.is_empty() && record.source != Source::PlasticStrain)
+        .then(|| start::of_unloadings(&smooth, &turns).value);
+    let first_step = [0, 1].map(|k| points[1][k] - points[0][k]);
+    if stress == 0.0
+        && first_step[1].abs() > 0.25 * peak(&smooth)
+        && unloading.is_some_and(|slope| first_step[1].abs() > 3.0 * slope * first_step[0].abs())
+    {
+        let count = smooth[0].count;
+        record.warn(format!(
+            "line {} is a row of zeros that the test does not start from, and is left out",
+            smooth[0].line
+        ));
+        record.rows.retain(|row| row.count > count);
+        return settle_start(record, stated);
+    }
     if turns.len() >= 4 && smooth.len() < 3 * turns.len() {
         bail!("{}: {PEAKS_AND_VALLEYS}", record.name);
     } else if record.source == Source::PlasticStrain || has_no_elastic_part {
         let modulus = complete_flow_curve(record, stated)?;
-        let starts_late = cycles::starts_late(&smooth, &points, &turns);
+        let starts_late = cycles::starts_late(&smooth, &points, &turns, None);
         Ok((
             if turns.is_empty() { Some(Kind::FlowCurve) } else { starts_late.then_some(Kind::StabilisedLoop) },
             modulus,
         ))
-    } else if cycles::starts_late(&smooth, &points, &turns) {
+    } else if cycles::starts_late(&smooth, &points, &turns, unloading) {
         Ok((
             Some(Kind::StabilisedLoop),
             modulus::settle(record, &start::of_unloadings(&smooth, &turns), stated, channel)?,
@@ -124,6 +148,15 @@ fn cut_tail(record: &mut Record, rows: &mut Vec<Row>, slope: f64, noise: Noise) 
         (neck.min(sound.len() - 1), "the load has peaked, and necking makes the strain uneven from there on")
     });
     record.has_necked = neck.is_some();
+    if record.has_necked
+        && !record.is_true_stress
+        && record.is_engineering == [false; 2]
+        && !record.notes.iter().any(|note| note.contains("--engineering"))
+    {
+        record.warn(
+            "the stress falls as a neck forms, so these look like engineering values; --engineering converts them",
+        );
+    }
     if let Some((last, cause)) = neck.or(broken) {
         rows.truncate(last + 1);
         record.warn(format!("the tail after line {} is cut off: {cause}", rows[last].line));
@@ -133,7 +166,7 @@ fn cut_tail(record: &mut Record, rows: &mut Vec<Row>, slope: f64, noise: Noise) 
 }
 
 fn check_size(record: &Record, rows: &[Row]) -> Result<()> {
-    if let Some(row) = rows.iter().find(|row| row.strain.norm() > 1.5 || row.stress.norm() > 1e4) {
+    if let Some(row) = rows.iter().find(|row| row.strain.norm() > 5.0 || row.stress.norm() > 1e4) {
         let (name, line, strain, stress) = (&record.name, row.line, row.strain.norm(), row.stress.norm());
         bail!(
             "{name}, line {line}: a strain of {strain:.3} at {stress:.0} MPa is implausible for a metal. Correct the row, or give \
@@ -174,6 +207,24 @@ fn describe(rows: &[Row], slope: f64, turns: &[usize]) -> (Kind, Option<f64>) {
     )
 }
 
+/// The rows with others on the straight lines between them, once the metal has yielded.
+fn joined(rows: &[Row], slope: f64) -> Vec<Row> {
+    let mut all = vec![rows[0]];
+    for pair in rows.windows(2) {
+        let (length, plastic) =
+            ((pair[1].strain - pair[0].strain).norm(), pair[0].strain.norm() - pair[0].stress.norm() / slope);
+        // The line from an elastic row to a plastic one would cut the knee off.
+        let is_plastic = plastic > 0.002 || (pair[1].stress - pair[0].stress).norm() < 0.2 * pair[0].stress.norm();
+        let mut done = 0.0;
+        while is_plastic && done + 1.5 * (2e-4 + 0.08 * (plastic.max(0.0) + done)) < length {
+            done += 2e-4 + 0.08 * (plastic.max(0.0) + done);
+            all.push(pair[0].towards(&pair[1], done / length));
+        }
+        all.push(pair[1]);
+    }
+    all
+}
+
 /// Gives each row the time at which a steady strain rate reaches it.
 fn keep_pace(rows: &mut [Row], rate: f64) {
     let (mut last, mut time) = (Deviator::zero(), 0.0);
@@ -185,6 +236,9 @@ fn keep_pace(rows: &mut [Row], rate: f64) {
 
 pub(super) fn clean(mut record: Record, instructions: &Instructions) -> Result<Test> {
     prepare(&mut record, instructions)?;
+    if creep::is_meant(&record) {
+        return creep::read(record, instructions);
+    }
     let channel = main_channel(&record.rows);
     let logged = record
         .rows
@@ -196,6 +250,8 @@ pub(super) fn clean(mut record: Record, instructions: &Instructions) -> Result<T
     convert_to_true(&mut record)?;
     let (mut rows, noise) = signal::denoise(&std::mem::take(&mut record.rows));
     if known_kind != Some(Kind::FlowCurve) {
+        flaws::drop_jitter(&mut record, &mut rows, slope, noise);
+        flaws::bridge_stuck(&mut record, &mut rows, slope);
         cut_tail(&mut record, &mut rows, slope, noise)?;
     }
     check_size(&record, &rows)?;
@@ -220,8 +276,11 @@ pub(super) fn clean(mut record: Record, instructions: &Instructions) -> Result<T
         let (before, sentence) = cycles::lead_in(&rows, channel, slope);
         rows.splice(..0, before);
         record.warn(sentence);
-    } else if kind == Kind::FlowCurve {
+    } else if kind == Kind::FlowCurve || record.source == Source::PlasticStrain {
         rows.insert(0, Row { strain: Deviator::zero(), stress: Deviator::zero(), ..rows[0] });
+    }
+    if !is_cyclic && count < SPARSE {
+        rows = joined(&rows, slope);
     }
     if let Some(rate) = instructions.clock.rate.filter(|_| rows[0].time.is_nan()) {
         keep_pace(&mut rows, rate);
@@ -244,13 +303,15 @@ pub(super) fn clean(mut record: Record, instructions: &Instructions) -> Result<T
         proof_stress: proof_stress.filter(|_| kind != Kind::StabilisedLoop),
         peak_stress: peak,
         peak_strain,
+        // Torsion shows 3G.
+        modulus: Some(if channels[0] { slope } else { slope * (1.0 + USUAL_POISSONS_RATIO) / 1.5 }),
         cycles: match kind {
             Kind::StabilisedLoop => turns.div_ceil(2),
             _ => usize::from(is_cyclic) * turns / 2,
         },
         ..test.summary
     };
-    Ok(Test {
+    let mut test = Test {
         summary,
         times: column(|row| row.time),
         temperatures: column(|row| row.temperature),
@@ -260,5 +321,9 @@ pub(super) fn clean(mut record: Record, instructions: &Instructions) -> Result<T
         has_necked: record.has_necked,
         logged,
         ..test
-    })
+    };
+    if test.control() == Control::Creep {
+        test.summary.kind = Kind::Creep;
+    }
+    Ok(test)
 }

@@ -108,26 +108,37 @@ impl Clock {
     }
 }
 
-/// Makes the time rise from row to row: across a clock that starts again, and within ticks that hold several rows.
-pub(super) fn make_time_rise(record: &mut Record) {
-    let (rows, mut shift, mut step) = (&mut record.rows, 0.0, 0.0);
-    for at in 1..rows.len() {
-        let last = rows[at - 1].time;
-        if rows[at].time + shift < last {
-            shift = last + step - rows[at].time;
-        }
-        rows[at].time += shift;
-        step = if rows[at].time > last { rows[at].time - last } else { step };
-    }
-    let mut first = 0;
-    for at in 1..rows.len() {
-        if rows[at].time > rows[first].time {
-            let (start, step) = (rows[first].time, (rows[at].time - rows[first].time) / (at - first) as f64);
-            rows[first..at].iter_mut().enumerate().for_each(|(index, row)| row.time = start + step * index as f64);
+/// Spreads the rows that share a tick of the clock over the time until the next.
+pub(crate) fn spread_ticks(times: &mut [f64]) {
+    let (mut first, mut step) = (0, 0.0);
+    for at in 1..=times.len() {
+        // The last tick takes the pace of the one before.
+        if times.get(at).is_none_or(|&time| time > times[first]) {
+            let start = times[first];
+            step = times.get(at).map_or(step, |time| (time - start) / (at - first) as f64);
+            times[first..at].iter_mut().enumerate().for_each(|(index, time)| *time = start + step * index as f64);
             first = at;
         }
     }
-    if first == 0 {
-        rows.iter_mut().for_each(|row| row.time = f64::NAN);
+}
+
+/// Makes the time rise from row to row: across a clock that starts again, and within ticks that hold several rows.
+pub(super) fn make_time_rise(record: &mut Record) {
+    let (mut times, mut shift, mut step): (Vec<f64>, _, _) =
+        (record.rows.iter().map(|row| row.time).collect(), 0.0, 0.0);
+    for at in 1..times.len() {
+        if times[at] + shift < times[at - 1] {
+            shift = times[at - 1] + step - times[at];
+        }
+        times[at] += shift;
+        step = if times[at] > times[at - 1] { times[at] - times[at - 1] } else { step };
     }
+    let runs = times.last() > times.first();
+    // A creep log may have its loading within the first tick of a slow clock.
+    let is_prompt = times.len() > 8 && times[0] == times[1] && times[1..].is_sorted_by(|a, b| a < b);
+    if is_prompt {
+        times[1] += 1e-6 * (times[2] - times[1]);
+    }
+    spread_ticks(&mut times);
+    record.rows.iter_mut().zip(times).for_each(|(row, time)| row.time = if runs { time } else { f64::NAN });
 }

@@ -3,11 +3,24 @@
 use super::channel::Channel;
 use super::record::{self, Record, Row, Source};
 use super::{Instructions, Sample};
-use crate::tools::lab::table::{AnyUnit, Quantity, Role, Table};
-use anyhow::{Result, bail};
+use crate::tools::lab::table::{AnyUnit, Heading, Quantity, Role, Table};
+use anyhow::{Result, bail, ensure};
 
 pub(super) const PEAKS_AND_VALLEYS: &str = "it holds only the peaks and valleys of the cycles, which show neither the modulus nor \
                                             the shape of a loop. Export the continuous record, or whole cycles at intervals";
+
+/// Units of torque, in N mm.
+const TORQUES: [(&str, f64); 9] = [
+    ("nm", 1e3),
+    ("knm", 1e6),
+    ("nmm", 1.0),
+    ("lbfin", 112.985),
+    ("inlb", 112.985),
+    ("inlbf", 112.985),
+    ("lbfft", 1355.82),
+    ("ftlb", 1355.82),
+    ("ftlbf", 1355.82),
+];
 
 impl Instructions {
     /// An extension over the gauge length.
@@ -70,6 +83,63 @@ impl Instructions {
         }
     }
 
+    /// A torque gives `τ = T / 2π r² t`.
+    fn shear_stress(&self, table: &Table, has_strain: bool) -> Result<Option<Channel>> {
+        let is_torque = |heading: &Heading| {
+            heading.is_torque
+                || heading.other_unit.as_ref().is_some_and(|unit| TORQUES.iter().any(|known| known.0 == unit))
+        };
+        let column = match &self.reading.shear_stress {
+            Some(name) => Some(table.column(name, "--shear-stress")?)
+                .filter(|&column| self.radius.is_some() || is_torque(&table.columns[column].heading)),
+            None => table
+                .all(is_torque)
+                .first()
+                .copied()
+                .filter(|_| has_strain && table.candidates(Quantity::Stress(3)).is_empty()),
+        };
+        let Some(column) = column.filter(|&column| {
+            table.columns[column].heading.unit.is_none_or(|unit| !unit.measures(Quantity::Stress(3)))
+        }) else {
+            return self.reading.channel(table, Quantity::Stress(3));
+        };
+        let Heading { text, other_unit, .. } = &table.columns[column].heading;
+        let Some((radius, wall)) = self.radius.zip(self.wall) else {
+            bail!(
+                "{}: {text:?} is a torque, and no stress. Give the tube's mean --radius and its --wall, in mm",
+                table.header()
+            );
+        };
+        let Some((_, factor)) = TORQUES.iter().find(|known| Some(known.0) == other_unit.as_deref()) else {
+            bail!("{}: the torque {text:?} has no known unit. Head it as in \"Torque (N m)\"", table.header());
+        };
+        let note = format!(
+            "shear stress from the torque in column {} {text:?}, on a tube of radius {radius} mm and wall {wall} mm",
+            column + 1
+        );
+        Ok(Some(Channel {
+            column,
+            factor: factor / (std::f64::consts::TAU * radius * radius * wall),
+            is_unit_stated: true,
+            note,
+        }))
+    }
+
+    /// The stress of a creep test, if a flag gives it or a column has it on one row only.
+    fn constant_stress(&self, table: &Table) -> Result<Option<f64>> {
+        let Some(channel) =
+            self.reading.channel(table, Quantity::Stress(0)).ok().flatten().filter(|_| self.constant_stress.is_none())
+        else {
+            return Ok(self.constant_stress);
+        };
+        let has_time = !table.all(|heading| heading.role == Some(Role::Time)).is_empty();
+        Ok(table
+            .select(&[channel.column])
+            .ok()
+            .filter(|found| has_time && found.lines.len() == 1)
+            .map(|found| found.columns[0][0] * channel.factor))
+    }
+
     /// Of two bare columns, that with the smaller numbers is the strain.
     fn name_bare_columns(&self, table: &Table, record: &mut Record) -> Result<Self> {
         let (mut named, reading) = (self.clone(), &self.reading);
@@ -96,9 +166,19 @@ impl Instructions {
     /// The strain and the stress of the axial channel and of the shear one, where the table has them.
     fn channels(&self, table: &Table) -> Result<[Option<[Channel; 2]>; 2]> {
         let strain = self.axial_strain(table)?;
-        let stress = self.axial_stress(table, strain.as_ref())?;
-        let shear =
-            [self.reading.channel(table, Quantity::Strain(3))?, self.reading.channel(table, Quantity::Stress(3))?];
+        let stress = match (self.constant_stress(table)?, &strain) {
+            // The strain's column stands in, so that the same rows are read.
+            (Some(stress), Some(strain)) => Some(Channel {
+                column: strain.column,
+                factor: 0.0,
+                is_unit_stated: true,
+                note: format!("a constant stress of {stress} MPa"),
+            }),
+            _ => self.axial_stress(table, strain.as_ref())?,
+        };
+        let angle = self.reading.channel(table, Quantity::Strain(3))?;
+        let shear_stress = self.shear_stress(table, angle.is_some())?;
+        let shear = [angle, shear_stress];
         if stress.is_none()
             && shear[1].is_none()
             && !table.all(|heading| heading.role == Some(Role::Extreme)).is_empty()
@@ -111,7 +191,10 @@ impl Instructions {
         match ([strain, stress], shear) {
             ([None, None], [None, _]) => Err(missing("a strain", "--strain and --stress")),
             ([None, Some(_)], _) => Err(missing("the axial strain", "--strain")),
-            ([Some(_), None], _) => Err(missing("the axial stress", "--stress, or --force with --area")),
+            ([Some(_), None], _) => Err(missing(
+                "the axial stress",
+                "--stress, or --force with --area, or for a creep test --constant-stress",
+            )),
             (_, [Some(_), None]) => Err(missing("the shear stress", "--shear-stress")),
             (_, [None, Some(_)]) => Err(missing("the shear strain", "--shear-strain")),
             (axial, shear) => Ok([axial, shear].map(|[strain, stress]| Some([strain?, stress?]))),
@@ -138,8 +221,21 @@ impl Instructions {
             Row::from(Sample::new(strain, stress, line))
         };
         record.rows = selection.lines.iter().enumerate().map(row).collect();
+        if let Some(stress) = self.constant_stress(table)? {
+            record.rows.iter_mut().for_each(|row| row.stress.0[0] = stress);
+        }
         self.check_other_stresses(table, &record)?;
         self.clock.fill(table, &selection.lines, &mut record);
+        if let Some([first, last]) = self.rows {
+            record.rows.retain(|row| (first..=last).contains(&row.line));
+            ensure!(
+                !record.rows.is_empty(),
+                "{}: --rows leaves no row. Give line numbers of the file, which has rows up to line {}",
+                table.origin,
+                selection.lines[selection.lines.len() - 1]
+            );
+        }
+        record.columns = table.names();
         record.units_are_stated = [0, 1].map(|k| channels[k].is_unit_stated);
         if pairs[0].is_some() {
             self.describe_axial(table, [0, 1].map(|k| channels[k].column), &mut record);

@@ -1,6 +1,6 @@
 //! What the machine held to its programme: the strain, or the stress.
 
-use super::{Test, median};
+use super::{Kind, Test, median};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Control {
@@ -14,7 +14,9 @@ pub(crate) enum Control {
 impl Test {
     pub(crate) fn control(&self) -> Control {
         let (test, peak) = (&self.coupon, self.coupon.peak());
-        if test.channels != [true, false] {
+        if self.summary.kind == Kind::Creep {
+            return Control::Creep;
+        } else if test.channels != [true, false] || self.summary.kind == Kind::Amplitudes {
             return Control::Strain;
         }
         let tips: Vec<_> = test.reversals(0).into_iter().map(|row| test.samples[row]).collect();

@@ -20,7 +20,9 @@ pub(super) fn turns(rows: &[Row], channel: usize) -> Vec<usize> {
 }
 
 /// Whether a cyclic record begins after the material has yielded.
-pub(super) fn starts_late(rows: &[Row], points: &[Point], turns: &[usize]) -> bool {
+///
+/// `unloading` is its elastic slope after the turns, unless its strain is a plastic one.
+pub(super) fn starts_late(rows: &[Row], points: &[Point], turns: &[usize], unloading: Option<f64>) -> bool {
     let extremes = |k: usize| {
         points.iter().fold([f64::MAX, f64::MIN], |[least, most], point| [least.min(point[k]), most.max(point[k])])
     };
@@ -42,6 +44,12 @@ pub(super) fn starts_late(rows: &[Row], points: &[Point], turns: &[usize]) -> bo
             < 0.04 + (distance(pair[1]) - distance(pair[0])).abs().max(step(pair, strain_range, peak))
     };
     let is_closed = second.windows(2).any(passes);
+    let Some(unloading) = unloading else { return strain.abs() > 0.03 * strain_range || is_closed };
+    // Virgin metal under load goes on elastically.
+    let next = points.iter().find(|point| (point[1] - stress).abs() > 0.03 * peak).unwrap_or(&points[1]);
+    if stress.abs() > 0.15 * peak && (next[1] - stress) / (next[0] - strain) < 0.5 * unloading {
+        return true;
+    }
     let is_late_log = strain * stress > 0.0
         && stress.abs() < 0.7 * peak
         && (points[1][0] - strain) * stress > 0.0
@@ -117,15 +125,20 @@ fn gaps(rows: &[Row], channel: usize) -> Vec<(usize, usize)> {
         return (1..rows.len()).map(|at| (at, missing(at))).filter(|&(_, count)| count > 0).collect();
     }
     let usual = super::median(rows.windows(2).map(|pair| pair[1].time - pair[0].time).collect()).unwrap_or(f64::NAN);
-    let legs = turns.windows(2).map(|leg| rows[leg[1]].time - rows[leg[0]].time);
-    let (period, tips) = (2.0 * legs.fold(f64::MAX, f64::min), tips(rows, channel).map(|tip| tip.strain.0[channel]));
+    let legs = turns.windows(2).map(|leg| (rows[leg[1]].time - rows[leg[0]].time, (leg[1] - leg[0]) as f64));
+    let shortest = legs.clone().map(|leg| leg.0).fold(f64::MAX, f64::min);
+    let unbroken = legs.filter(|(time, steps)| *time < 1.5 * usual * steps).map(|leg| leg.0).collect();
+    let (period, tips) =
+        (2.0 * super::median(unbroken).unwrap_or(shortest), tips(rows, channel).map(|tip| tip.strain.0[channel]));
     let gap = |at: usize| {
         let (pause, strain) = (rows[at].time - rows[at - 1].time, rows[at].strain.0[channel]);
         let cycles = (pause - usual) / period;
         // A pause at a tip is a hold.
         let is_at_tip = tips.iter().any(|tip| (tip - strain).abs() < 0.05 * (tips[0] - tips[1]));
-        (pause > 10.0 * usual && cycles > 0.9 && !is_at_tip && (cycles - cycles.round()).abs() < 0.05 + 0.02 * cycles)
-            .then(|| (at, cycles.round() as usize))
+        // A machine that has only paused goes on where it stopped, and after any time.
+        let has_moved = (strain - rows[at - 1].strain.0[channel]).abs() > 0.15 * (tips[0] - tips[1]);
+        let is_whole = !is_at_tip && (cycles - cycles.round()).abs() < 0.05 + 0.02 * cycles;
+        (pause > 10.0 * usual && cycles > 0.9 && (has_moved || is_whole)).then(|| (at, cycles.round() as usize))
     };
     (1..rows.len()).filter_map(gap).collect()
 }
@@ -146,7 +159,11 @@ pub(super) fn fill_gaps(record: &mut Record, rows: &[Row], channel: usize) -> Op
             let side = (half + usize::from(!rises)) % 2;
             before[side].towards(&after[side], (1 + half / 2) as f64 / (1 + count) as f64)
         };
-        let mut between: Vec<Row> = (0..2 * count).map(tip).collect();
+        // The log may resume on the other branch of the loop.
+        let goes_on =
+            rows.get(at + 1).is_none_or(|next| (next.strain.0[channel] > rows[at].strain.0[channel]) == rises);
+        let is_elsewhere = !goes_on && turns.get(next) != Some(&at) && rows[0].cycle.is_nan();
+        let mut between: Vec<Row> = (0..2 * count - usize::from(is_elsewhere)).map(tip).collect();
         spread_time(&mut between, &rows[at - 1], &rows[at]);
         filled.extend(rows[done..at].iter().chain(&between));
         (done, left) = (at, left.saturating_sub(count));

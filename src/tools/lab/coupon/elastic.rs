@@ -7,6 +7,9 @@ pub(super) type Point = [f64; 2];
 /// The plastic strain of the proof stress.
 const PROOF: f64 = 0.002;
 
+/// An elastic line is not straight if a part of it is this much steeper than the whole.
+const BOWED: f64 = 1.12;
+
 /// The straight part of a first loading.
 #[derive(Clone, Debug)]
 pub(super) struct Line {
@@ -50,6 +53,17 @@ impl Line {
             first += 1;
         }
         Self::through(all, first..end)
+    }
+
+    /// The line through the whole elastic range, if this one is clearly steeper and covers only a part of it.
+    pub fn bowed(&self, all: &[Point]) -> Option<Self> {
+        let proof = self.proof_stress(all)?;
+        let at = |fraction: f64| all.iter().position(|point| point[1] >= fraction * proof).unwrap_or(0);
+        // A toe ends lower, and yield starts higher.
+        let (starts_late, ends_early) = (self.points.start > at(0.4), self.points.end < at(0.6));
+        let (first, end) = (at(0.1), at(0.6).max(self.points.end));
+        let whole = (end >= first + 8 && (starts_late || ends_early)).then(|| Self::through(all, first..end))?;
+        (whole.slope > 0.0 && self.slope > BOWED * whole.slope).then_some(whole)
     }
 
     /// The stress at which the points first have a plastic strain of 0.2%.
@@ -132,4 +146,14 @@ pub(super) fn first_steps(all: &[Point], reversals: &[usize]) -> Vec<f64> {
 pub(crate) fn median(mut values: Vec<f64>) -> Option<f64> {
     let middle = values.len().checked_sub(1)? / 2;
     Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
+/// Whether a loading starts under load and bends from its first rows on, as plastic flow does. No unit is assumed.
+pub(super) fn has_no_knee(all: &[Point]) -> bool {
+    let (first, top) = (all[0].map(f64::abs), all.iter().map(|point| point[1].abs()).fold(0.0, f64::max));
+    let at = |fraction: f64| {
+        all.iter().map(|point| point.map(f64::abs)).find(|point| point[1] >= first[1] + fraction * (top - first[1]))
+    };
+    let slope = |from: f64, to: f64| at(from).zip(at(to)).map_or(f64::NAN, |(a, b)| (b[1] - a[1]) / (b[0] - a[0]));
+    first[1] > 0.08 * top && slope(0.2, 0.35) < 0.92 * slope(0.0, 0.1) && slope(0.0, 0.1) < 4.0 * slope(0.0, 0.5)
 }

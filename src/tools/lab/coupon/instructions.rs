@@ -54,6 +54,13 @@ pub(super) fn positive(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "give a positive number".into())
 }
 
+fn range(text: &str) -> Result<[usize; 2], String> {
+    let end = |text: &str, open: usize| if text.trim().is_empty() { Some(open) } else { text.trim().parse().ok() };
+    let ends = text.split_once(':').and_then(|(first, last)| Some([end(first, 1)?, end(last, usize::MAX)?]));
+    ends.filter(|[first, last]| first < last)
+        .ok_or_else(|| "give two rising line numbers, as in 20:700, 20: or :700".into())
+}
+
 fn unit(text: &str, quantity: Quantity) -> Result<Unit, String> {
     Unit::parse(text)
         .filter(|unit| unit.measures(quantity))
@@ -90,6 +97,18 @@ pub(crate) struct Instructions {
     /// Which of a file's specimens to take, from 1 [default: all]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub specimen: Option<u32>,
+    /// The file's lines to use; either end may be left out
+    #[arg(long, value_name = "FIRST:LAST", value_parser = range)]
+    pub rows: Option<[usize; 2]>,
+    /// The stress of a creep test, if no column gives it
+    #[arg(long, value_name = "MPA", value_parser = positive, conflicts_with_all = ["stress", "area"])]
+    pub constant_stress: Option<f64>,
+    /// The mean radius of a thin tube in mm: the shear stress then comes from the torque
+    #[arg(long, value_name = "MM", value_parser = positive, requires = "wall")]
+    pub radius: Option<f64>,
+    /// The thickness of its wall in mm
+    #[arg(long, value_name = "MM", value_parser = positive, requires = "radius")]
+    pub wall: Option<f64>,
     #[command(flatten)]
     pub clock: Clock,
 }
@@ -123,6 +142,15 @@ impl Instructions {
             ("modulus", number(self.modulus)),
             ("compression", switch(self.compression)),
             ("specimen", self.specimen.map(|number| number.to_string())),
+            (
+                "rows",
+                self.rows.map(|[first, last]| {
+                    format!("{first}:{}", if last < usize::MAX { last.to_string() } else { String::new() })
+                }),
+            ),
+            ("constant_stress", number(self.constant_stress)),
+            ("radius", number(self.radius)),
+            ("wall", number(self.wall)),
             ("temperature", number(clock.temperature)),
             ("rate", number(clock.rate)),
             ("time_unit", named(clock.time_unit)),

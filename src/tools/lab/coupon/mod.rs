@@ -6,8 +6,10 @@ mod clean;
 pub(crate) mod clock;
 mod columns;
 mod control;
+mod creep;
 mod cycles;
 mod elastic;
+mod flaws;
 mod instructions;
 mod modulus;
 mod necking;
@@ -116,7 +118,11 @@ impl Coupon {
     pub fn unloading_slopes(&self) -> Vec<f64> {
         let reversals = if self.channels == [true, false] { self.reversals(0) } else { Vec::new() };
         let points: Vec<_> = self.samples.iter().map(|sample| [sample.strain.0[0], sample.stress.0[0]]).collect();
+        // A slope that is far from the first one belongs to a flaw, and to no unloading.
         elastic::unloading_slopes(&points, &reversals)
+            .into_iter()
+            .filter(|slope| (0.5..2.0).contains(&(slope / self.slope)))
+            .collect()
     }
 
     /// The largest stress, in MPa.

@@ -46,6 +46,9 @@ fn wrong_unit(record: &Record, slope: f64) -> Option<&'static str> {
 fn likely_cause(record: &Record, slope: &Slope) -> String {
     let is_soft = (2e3..*USUAL.start()).contains(&slope.value);
     match wrong_unit(record, slope.value) {
+        _ if record.source == Source::Crosshead && slope.value < *USUAL.start() => {
+            format!("Unless a unit is wrong, {CROSSHEAD}, from: {}", record.columns)
+        }
         Some(question) if is_soft && question.contains("ksi") => format!("{question} If not, {CROSSHEAD}"),
         Some(question) => {
             format!("{question} Give --strain-unit and --stress-unit, or name other columns with --strain and --stress")
@@ -102,9 +105,16 @@ pub(super) fn settle(record: &mut Record, slope: &Slope, stated: Option<f64>, ch
         bail!(
             "{place}: the elastic slope is {gigapascals:.3e} GPa, and --modulus, or --youngs-modulus, is {stated:.1} GPa. {cause}"
         );
-    } else if share > 2.0 - COMPLIANT {
+    } else if share > 2.0 - COMPLIANT && !slope.is_coarse {
         record.warn(format!(
             "the elastic slope is {gigapascals:.0} GPa, above the stated modulus; check the area and the extensometer"
+        ));
+    } else if share > 2.0 - COMPLIANT {
+        // One segment that is too steep, as in a digitised curve, would give a negative plastic strain.
+        let compliance = 1.0 / slope.value - 1.0 / modulus;
+        record.rows.iter_mut().for_each(|row| row.strain.0[0] -= compliance * row.stress.0[0]);
+        record.warn(format!(
+            "the elastic line is one segment of {gigapascals:.0} GPa, and is corrected to the stated modulus"
         ));
     } else if share < COMPLIANT && (!slope.is_coarse || record.source == Source::Crosshead) {
         let compliance = 1.0 / slope.value - 1.0 / modulus;

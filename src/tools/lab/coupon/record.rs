@@ -51,6 +51,8 @@ pub(super) struct Record {
     pub rows: Vec<Row>,
     pub notes: Vec<String>,
     pub source: Source,
+    /// The names of the table's columns, for messages.
+    pub columns: String,
     /// Of the strain and of the stress.
     pub units_are_stated: [bool; 2],
     /// Whether the axial strain, and the axial stress, are to be converted from engineering values.

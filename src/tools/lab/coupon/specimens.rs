@@ -31,6 +31,7 @@ fn starts(table: &Table, record: &Record) -> Vec<usize> {
     // A column that changes on most rows counts samples.
     let changes = |pair: &[f64]| pair[0] != pair[1] && !pair[1].is_nan();
     let has_labels = 8 * labels.windows(2).filter(|pair| changes(pair)).count() < labels.len();
+    let last_loaded = rows.iter().rposition(|row| row.stress.norm() > 0.3 * peak).unwrap_or(0);
     let (mut breaks, mut first) = (table.breaks.iter().peekable(), 0);
     let is_start = |&at: &usize| {
         let between: Vec<_> = std::iter::from_fn(|| breaks.next_if(|next| next.line <= lines[at])).collect();
@@ -40,7 +41,18 @@ fn starts(table: &Table, record: &Record) -> Vec<usize> {
         let jumps_back = row.stress.norm() < 0.2 * peak
             && ((last.stress - row.stress).norm() > 0.3 * peak || step(at) > 0.5 * travelled)
             && step(at) + (last.stress - row.stress).norm() / 1e5 > 5.0 * step((at + 1).min(rows.len() - 1));
-        let is_start = (has_labels && changes(&labels[at - 1..]))
+        // With nothing else to tell, a test that starts again from its origin and is loaded again is another one.
+        let starts_again = row.time.is_nan()
+            && row.cycle.is_nan()
+            && row.stress.norm() < 0.05 * peak
+            && last.stress.norm() > 0.3 * peak
+            && (row.strain - rows[first].strain).norm() < 0.03 * travelled
+            && at - first > 8
+            && step(at) > 10.0 * step(at - 1)
+            && at + 8 < last_loaded
+            && rows[at + 1..].iter().take(8).all(|next| next.stress.norm() > row.stress.norm());
+        let is_start = (jumps_back && starts_again)
+            || (has_labels && changes(&labels[at - 1..]))
             || between.iter().any(|text| text.names_specimen)
             || (jumps_back
                 && (row.time < last.time || (!between.is_empty() && row.time.is_nan()))

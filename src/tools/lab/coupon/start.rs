@@ -43,8 +43,24 @@ pub(super) fn straighten(record: &mut Record, smooth: &[Row], noise: Noise, stat
     // The stress may first dip the other way.
     let top = turns.into_iter().find(|&turn| points[turn][1] > points[0][1]);
     points.truncate(top.map_or(points.len(), |top| top + 1));
+    // An extensometer that comes off runs back while the stress still rises.
+    let furthest = (0..points.len()).max_by(|&a, &b| points[a][0].total_cmp(&points[b][0])).unwrap_or(0);
+    points.truncate(if furthest >= 8 && points[furthest][0] > points[0][0] { furthest + 1 } else { usize::MAX });
     let Some(line) = elastic::first_line(&points, noise) else {
         bail!("{}: the stress or the strain never rises. Name other columns with --strain and --stress", record.name);
+    };
+    let line = match line
+        .bowed(&points)
+        .filter(|_| stated.is_none() && cycles::turns(smooth, main_channel(smooth)).is_empty())
+    {
+        Some(whole) => {
+            let (steepest, mean) = (line.slope / 1e3, whole.slope / 1e3);
+            record.warn(format!(
+                "the elastic line is not straight: its steepest part has {steepest:.0} GPa, and all of it {mean:.0}. Give the metal's --modulus"
+            ));
+            whole
+        }
+        None => line,
     };
     let (low, high) = (line.points.start, line.points.end - 1);
     // Two or three rows show any slope, and then the unloadings show a better one.

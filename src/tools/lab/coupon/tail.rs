@@ -4,6 +4,7 @@
 //! strain at the peak.
 
 use super::record::{self, Row};
+use super::signal;
 
 struct Tail<'a> {
     rows: &'a [Row],
@@ -63,7 +64,9 @@ impl Tail<'_> {
         let (mut start, mut work) = (0, 0.0);
         for (row, pair) in self.rows.windows(2).enumerate() {
             let plastic = (pair[1].strain - pair[0].strain).plus(-1.0 / self.slope, pair[1].stress - pair[0].stress);
-            work += pair[0].stress.dot(plastic).max(pair[1].stress.dot(plastic));
+            // A coarse step may flow under its end stress alone, but not under none.
+            let is_last = row + 2 == self.rows.len() && pair[1].stress.norm() < 0.05 * self.peak;
+            work += pair[0].stress.dot(plastic).max(if is_last { f64::MIN } else { pair[1].stress.dot(plastic) });
             if work >= 0.0 {
                 (start, work) = (row + 1, 0.0);
             } else if work < -0.7 * self.peak * self.elastic {
@@ -81,7 +84,11 @@ impl Tail<'_> {
         let mut reach = 0.0_f64;
         steps.iter().zip(self.rows.windows(2)).position(|(&step, pair)| {
             reach = reach.max(pair[0].strain.norm());
-            step > 20.0 * usual && step > 10.0 * self.elastic && step > 0.5 * reach && !self.is_plateau(pair)
+            step > 20.0 * usual
+                && step > 10.0 * self.elastic
+                && step > 0.5 * reach
+                && !self.is_plateau(pair)
+                && pair.iter().all(|row| row.line != super::UNLOGGED)
         })
     }
 
@@ -117,12 +124,24 @@ impl Tail<'_> {
 pub(super) fn find(rows: &[Row], slope: f64) -> Option<(usize, &'static str)> {
     let peak = record::peak(rows);
     let record = Tail { rows, slope, peak, elastic: peak / slope };
+    // What is followed by sound cycles has not ended the test.
+    let (channel, stress) = (record::main_channel(rows), |row: usize| rows[row].stress);
+    let turns = signal::reversals(rows.iter().map(|row| row.stress.0[channel]), 0.8 * peak);
+    let is_sound = |leg: &[usize]| {
+        (rows[leg[1]].strain - rows[leg[0]].strain).dot(stress(leg[1]) - stress(leg[0])) * slope
+            > 0.7 * (stress(leg[1]) - stress(leg[0])).squared()
+    };
+    let from = turns.windows(3).rfind(|cycle| cycle.windows(2).all(is_sound)).map_or(0, |cycle| cycle[0]);
+    let end = Tail { rows: &rows[from..], ..record };
     let findings = [
         (
-            record.frozen(),
+            end.frozen().map(|row| from + row),
             "the strain stands still while the stress changes, as after a break or without the extensometer",
         ),
-        (record.negative_work(), "the strain runs against the stress, as when the extensometer is removed"),
+        (
+            end.negative_work().map(|row| from + row),
+            "the strain runs against the stress, as when the extensometer is removed",
+        ),
         (record.jump(), "the strain jumps, as when the extensometer is removed or the coupon breaks"),
         (record.collapse(), "the stress falls away, as when the coupon cracks or breaks"),
     ];

@@ -39,6 +39,9 @@ pub struct Heading {
     /// Whether it names the machine's travel, rather than the coupon's.
     pub(crate) is_crosshead: bool,
     pub(crate) is_compressive: bool,
+    /// What stands in brackets as a unit would, and is no [`AnyUnit`]: in lower case, without blanks and dots.
+    pub(crate) other_unit: Option<String>,
+    pub(crate) is_torque: bool,
 }
 
 /// The name and its unit: one in brackets, or one that ends the text.
@@ -62,6 +65,21 @@ fn split_unit(text: &str) -> (&str, Option<AnyUnit>) {
     (text, None)
 }
 
+/// A unit that no [`AnyUnit`] has. Brackets also hold remarks, so it must be a quotient or one of those that machines use.
+fn other_unit(text: &str, is_whole: bool) -> Option<String> {
+    let inside = text
+        .rsplit_once(['(', '['])
+        .map(|(_, rest)| rest)
+        .or(is_whole.then_some(text))
+        .or(text.rsplit_once('_').map(|(_, rest)| rest))?;
+    let unit = inside.split([')', ']']).next()?.to_lowercase().replace([' ', '.', '·', '*', '-'], "");
+    let known = "deg degree degrees ° mrad bar kbar kgf kg tsi dan mn v mv volt volts nm knm nmm lbfin inlb inlbf lbfft ftlb ftlbf";
+    (unit.len() <= 8
+        && (unit.contains('/') || means(&unit, known))
+        && !["l/l0", "dl/l", "dl/l0", "δl/l", "δl/l0", "f/a", "f/a0"].contains(&&*unit))
+    .then_some(unit)
+}
+
 /// What a name that is no strain, stress or force stands for.
 fn role(words: &Words, unit: Option<AnyUnit>) -> Option<Role> {
     let is_letter_t = words.0 == ["t"];
@@ -75,11 +93,15 @@ fn role(words: &Words, unit: Option<AnyUnit>) -> Option<Role> {
         Some(AnyUnit::Length(_)) if words.have(STRAIN) => Role::Length,
         Some(AnyUnit::Length(_)) | None if words.have(EXTENSION) || words.have(CROSSHEAD) => Role::Length,
         Some(AnyUnit::Time(_)) => Role::Time,
-        Some(AnyUnit::Temperature(_)) if is_letter_t || words.have(TEMPERATURE) => Role::Temperature,
+        Some(AnyUnit::Temperature(_)) if is_letter_t || words.have(TEMPERATURE) || words.have(THERMOCOUPLE) => {
+            Role::Temperature
+        }
         None if words.have(TIME) && !words.have("date stamp") => Role::Time,
         None if words.have(TEMPERATURE) => Role::Temperature,
         _ if words.have(CYCLE) => Role::Cycle,
-        None if words.have(SPECIMEN) => Role::Specimen,
+        None if words.have(SPECIMEN) || (!words.0.is_empty() && words.0.iter().all(|word| means(word, LABEL))) => {
+            Role::Specimen
+        }
         _ => return None,
     })
 }
@@ -141,6 +163,13 @@ impl Heading {
             any_unit,
             is_crosshead: words.have(CROSSHEAD) && !words.have("extensometer extensometre"),
             is_compressive: words.have(COMPRESSIVE),
+            other_unit: [&*plain]
+                .into_iter()
+                .chain(below.iter().copied())
+                .zip(0..)
+                .find_map(|(text, row)| other_unit(text, row > 0))
+                .filter(|_| any_unit.is_none()),
+            is_torque: words.have(TORQUE),
         }
     }
 

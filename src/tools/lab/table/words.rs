@@ -30,6 +30,10 @@ pub(super) const TIME: Meaning = "time *zeit temps duree tiempo tempo *時間 *�
 pub(super) const TEMPERATURE: Meaning = "temperature temp *temperatur temperatura *温度";
 pub(super) const CYCLE: Meaning = "cycle cycles *zyklus zyklen lastspiel lastspiele ciclo ciclos *サイクル *循环";
 pub(super) const SPECIMEN: Meaning = "specimen coupon probe eprouvette echantillon probeta provino *試験片 *试样";
+/// What labels the tests of one long table, if it is the whole heading.
+pub(super) const LABEL: Meaning = "file filename datei dataset label name test sample batch id no number";
+pub(super) const TORQUE: Meaning = "torque moment *moment couple";
+pub(super) const THERMOCOUPLE: Meaning = "tc thermocouple thermoelement";
 
 /// Full-width forms as their plain ones.
 pub(super) fn narrow(text: &str) -> String {

@@ -21,6 +21,8 @@ fn table(name: &str, hints: &Hints, cells: impl Iterator<Item = Result<([usize; 
             row[column] = match value {
                 // With an exponent, no decimal point can be taken for a thousands separator.
                 Data::Float(value) if value.fract() != 0.0 => format!("{value:.16e}"),
+                // A spreadsheet counts times and durations in days.
+                Data::DateTime(value) => format!("{:.16e}", value.as_f64() * 86_400.0),
                 // Many cells may share one long string.
                 Data::String(text) => text.chars().take(256).collect(),
                 other => other.to_string(),

@@ -7,12 +7,8 @@ use crate::material::hardening::ModelDefinition;
 use crate::tools::learning::solve::{Objective, Replay};
 use rayon::prelude::*;
 
-pub(super) fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(usual)
-}
 /// The regularisation weights over the scatter: of the constants, the output layer and the hidden layer.
-pub(super) static WEIGHTS: std::sync::LazyLock<[f64; 3]> =
-    std::sync::LazyLock::new(|| [knob("KC", 0.15), knob("KO", 0.4), knob("KH", 0.8)]);
+const WEIGHTS: [f64; 3] = [0.3, 0.4, 3.0];
 /// From one temperature to the next, a constant is held this much more firmly than to its prior.
 const TIE: f64 = 2.0;
 /// Coupons of one metal differ by about this fraction, which one or two tests cannot show.
@@ -48,8 +44,7 @@ impl Objective for FitProblem<'_> {
             let values: Vec<f64> = (0..if self.space.varies(constant) { knots } else { 1 })
                 .map(|knot| distances[knot * COUNT + constant])
                 .collect();
-            // Rates of recovery differ by decades.
-            let weight = law * if constant >= at::RECOVERY { 0.2 } else { 1.0 };
+            let weight = law * TABLE[constant].firmness;
             all.push(weight * values.iter().sum::<f64>() / values.len() as f64);
             all.extend(values.windows(2).map(|pair| weight * TIE * (pair[1] - pair[0])));
         }
@@ -90,7 +85,7 @@ impl<'a> FitProblem<'a> {
 
     /// The network may follow tests without scatter ever more closely.
     pub fn weights(&self) -> [f64; 3] {
-        let ([law, output, hidden], noise) = (*WEIGHTS, (self.scatter / USUAL_SCATTER).min(1.0));
+        let ([law, output, hidden], noise) = (WEIGHTS, (self.scatter / USUAL_SCATTER).min(1.0));
         [law, noise * output, noise * hidden].map(|weight| weight * self.scatter)
     }
 

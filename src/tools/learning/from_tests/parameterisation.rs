@@ -62,7 +62,7 @@ impl Parameterisation {
     }
 
     pub fn inputs(&self) -> Inputs {
-        Inputs { memory: true, accumulated: !self.is_stable, squares: self.shows(Needs::Turning) }
+        Inputs { memory: true, accumulated: false, squares: self.shows(Needs::Turning) }
     }
 
     /// Whether the law has Ohno-Wang recall, as the pretrained one does. That was trained on cold metals.
@@ -84,10 +84,7 @@ impl Parameterisation {
             {
                 law[constant] = TABLE[constant].theta(value);
             }
-            for neuron in neurons.chunks_mut(NEURON) {
-                neuron[INPUTS] += std::mem::take(&mut neuron[input::ACCUMULATED]);
-                neuron[INPUTS + 1 + BACK_STRESSES..].fill(0.0);
-            }
+            neurons.chunks_mut(NEURON).for_each(|neuron| neuron[INPUTS + 1 + BACK_STRESSES..].fill(0.0));
         }
         neurons.truncate(if self.form == Form::Classical { 0 } else { usize::MAX });
         [law.repeat(self.knots.len()), neurons].concat()

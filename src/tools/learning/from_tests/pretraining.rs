@@ -1,6 +1,6 @@
 //! One network for many metals. They share its weights, and each has its own constants, which are held to their mean.
 
-use super::fit_problem::{FitProblem, USUAL_SCATTER, WEIGHTS, error, knob, reweighted};
+use super::fit_problem::{FitProblem, USUAL_SCATTER, error, reweighted};
 use super::history::{History, shortened};
 use super::parameterisation::Parameterisation;
 use super::prior::Prior;
@@ -16,6 +16,8 @@ use anyhow::{Context, Result, anyhow};
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
+/// The regularisation weights of the constants and of the neurons.
+const WEIGHTS: [f64; 2] = [0.003, 0.007];
 const ITERATIONS: usize = 15;
 /// The robust weights and the mean are renewed after this many.
 const RENEWAL: usize = 5;
@@ -54,8 +56,7 @@ impl Corpus {
 
     /// The square of a parameter's regularisation weight.
     fn stiffness(&self, place: usize) -> f64 {
-        (if place < COUNT * self.metals.len() { knob("PC", WEIGHTS[0] * USUAL_SCATTER) } else { knob("PW", 0.01) })
-            .powi(2)
+        WEIGHTS[usize::from(place >= COUNT * self.metals.len())].powi(2)
     }
 
     fn cost(&self, all: &[f64]) -> f64 {
@@ -134,7 +135,7 @@ pub(crate) fn pretrain(
     seed: u64,
     progress: &dyn Fn(&str),
 ) -> Result<(Material, Vec<f64>)> {
-    let inputs = Inputs { memory: true, accumulated: true, squares: false };
+    let inputs = Inputs { memory: true, accumulated: false, squares: false };
     let neurons = Scales::draw(inputs, BLOCK, &mut random(seed, "pretraining", 0));
     let usual = Prior([vec![0.0; COUNT], neurons.clone()].concat());
     let prepare = |(name, tests): &(String, Vec<Test>)| {
@@ -148,7 +149,7 @@ pub(crate) fn pretrain(
     let (metals, constants): (Vec<_>, Vec<_>) =
         metals.par_iter().map(prepare).collect::<Result<Vec<_>>>()?.into_iter().unzip();
     let (mut corpus, mut all, mut damping) =
-        (Corpus { metals, anchor: Vec::new() }, [constants.concat(), neurons].concat(), 1e-3);
+        (Corpus { metals, anchor: Vec::new() }, [constants.concat(), neurons.clone()].concat(), 1e-3);
     let errors = |corpus: &Corpus, all: &[f64]| -> Vec<f64> {
         corpus
             .metals
@@ -157,14 +158,13 @@ pub(crate) fn pretrain(
             .map(|(index, metal)| error(&metal.space.definition(&corpus.theta(index, all)), &metal.histories))
             .collect()
     };
-    for iteration in 0..knob("PI", ITERATIONS as f64) as usize {
+    for iteration in 0..ITERATIONS {
         if iteration % RENEWAL == 0 {
             progress(&format!(
                 "iteration {iteration}: mean error {:.2}%",
                 100.0 * errors(&corpus, &all).iter().sum::<f64>() / corpus.metals.len() as f64
             ));
-            corpus.anchor =
-                [corpus.prior(&all).0[..COUNT].repeat(corpus.metals.len()), vec![0.0; BLOCK * NEURON]].concat();
+            corpus.anchor = [corpus.prior(&all).0[..COUNT].repeat(corpus.metals.len()), neurons.clone()].concat();
             for index in 0..corpus.metals.len() {
                 let model = corpus.metals[index].space.definition(&corpus.theta(index, &all));
                 corpus.metals[index].weighted = reweighted(&corpus.metals[index].histories, model);

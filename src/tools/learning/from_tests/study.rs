@@ -2,7 +2,7 @@
 
 use super::baseline::Classical;
 use super::evidence::{Evidence, step_like, tension, through};
-use super::fit_problem::{FitProblem, error, estimate, knob};
+use super::fit_problem::{FitProblem, error, estimate};
 use super::history::{History, shortened};
 use super::outcome::NO_REVERSAL;
 use super::parameterisation::{Form, Parameterisation};
@@ -101,7 +101,8 @@ impl Setting {
                 tests.iter().filter(|_| is_monotonic).map(|test| History::new(test, [false; 2])).collect();
             let peak =
                 tests.iter().filter(|test| test.has_necked).map(|test| test.summary.peak_strain).reduce(f64::max);
-            tensile::complete(model, &whole, seen, peak);
+            // Cycles reach a memory radius at a smaller strain than tension does, and must stay clear of the power law.
+            tensile::complete(model, &whole, if self.space.shows(Needs::Reversal) { 2.0 * seen } else { seen }, peak);
         }
         Ok(())
     }
@@ -151,15 +152,6 @@ pub(super) fn learn(
         if given.is_some() { Prior::pretrained()? } else { knowledge.prior()? },
     )?;
     let (Setting { space, histories }, strain) = (&setting, setting.largest_strain());
-    if knob("QUICK", 0.0) > 0.0 {
-        let mut model = space.definition(&estimate(space, histories, None).theta);
-        setting.complete(&mut model, &tests)?;
-        std::fs::write(
-            "m.safetensors",
-            Model { material: material(&model)?, provenance: Default::default() }.to_bytes(),
-        )?;
-        std::process::exit(0);
-    }
     let (classical, found) = rayon::join(
         || setting.classical(&tests, choices),
         || given.is_none().then(|| estimate(space, histories, None)),
@@ -234,11 +226,14 @@ impl Study {
     pub fn knowing(
         mut tests: Vec<Test>,
         choices: Choices,
-        physics: Physics,
+        mut physics: Physics,
         knowledge: &Knowledge,
         command: &str,
         progress: &(dyn Fn(&str) + Sync),
     ) -> Result<Self> {
+        // Only a law of time can creep.
+        physics.rate_dependent |= tests.iter().all(|test| test.times.is_some())
+            && tests.iter().any(|test| !test.is_held_out && test.summary.kind == Kind::Creep);
         let like = knowledge.like.as_deref().map(Model::open).transpose()?;
         let has_curve = |tests: &[Test]| tests.iter().any(|test| !test.is_held_out && test.has_stresses());
         let shown = tests.iter().filter(|test| !test.is_held_out).find_map(|test| test.summary.modulus);

@@ -55,10 +55,12 @@ pub(super) struct Parameter {
     range: [f64; 2],
     pub needs: Needs,
     pub heat: Heat,
+    /// What its regularisation weight is multiplied by.
+    pub firmness: f64,
 }
 
 const fn row(usual: f64, unit: f64, range: [f64; 2], needs: Needs, heat: Heat) -> Parameter {
-    Parameter { usual, unit, range, needs, heat }
+    Parameter { usual, unit, range, needs, heat, firmness: 1.0 }
 }
 
 /// A back stress that saturates faster than this is a part of the yield stress, and only costs substeps.
@@ -83,8 +85,9 @@ pub(super) const TABLE: [Parameter; 29] = {
         // bj and Qj.
         row(100.0, 0.0, [0.25, FASTEST], Transient, IsRate),
         row(5.0, 0.0, [0.012, FASTEST], Transient, IsRate),
-        row(0.0, 0.5, [-5.0, 25.0], Transient, Varies),
-        row(0.0, 0.5, [-5.0, 25.0], Transient, Varies),
+        // A few tests confuse hardening by cycles with hardening by amplitude, which is the more usual.
+        row(0.0, 0.5, [-5.0, 25.0], Transient, Varies).held(4.0),
+        row(0.0, 0.5, [-5.0, 25.0], Transient, Varies).held(4.0),
         // The stagnation's Q3, b3 and h.
         row(0.2, 0.5, [0.0, 25.0], Nothing, Varies),
         row(15.0, 0.0, [0.1, 2000.0], Nothing, Constant),
@@ -98,18 +101,22 @@ pub(super) const TABLE: [Parameter; 29] = {
         row(0.8, 0.2, [0.0, 0.95], FirstCycle, Constant),
         // Q4.
         row(0.0, 1.0, [0.0, 100.0], Turning, Constant),
-        // The overstress at the tests' strain rate, m, and each ri over the tests' stress and duration.
+        // The overstress at the tests' strain rate, m, and each ri over the tests' stress and duration. Those differ by decades.
         row(0.2, 0.0, [5e-4, 1.5], Time, Varies),
         row(8.0, 0.0, [1.000_001, 100.0], Time, Varies),
-        row(1.0, 0.0, [2e-9, 3e6], Time, Varies),
-        row(1.0, 0.0, [2e-9, 3e6], Time, Varies),
-        row(1.0, 0.0, [2e-9, 3e6], Time, Varies),
-        row(1.0, 0.0, [2e-9, 3e6], Time, Varies),
+        row(1.0, 0.0, [2e-9, 3e6], Time, Varies).held(0.1),
+        row(1.0, 0.0, [2e-9, 3e6], Time, Varies).held(0.1),
+        row(1.0, 0.0, [2e-9, 3e6], Time, Varies).held(0.1),
+        row(1.0, 0.0, [2e-9, 3e6], Time, Varies).held(0.1),
     ]
 };
 pub(super) const COUNT: usize = TABLE.len();
 
 impl Parameter {
+    const fn held(self, firmness: f64) -> Self {
+        Self { firmness, ..self }
+    }
+
     pub fn value(&self, theta: f64) -> f64 {
         let value = if self.unit == 0.0 { self.usual * theta.exp() } else { self.usual + self.unit * theta };
         // A difference quotient may step a little beyond a bound, and no further.

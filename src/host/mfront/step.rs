@@ -1,0 +1,186 @@
+//! One step of one point. Shear strains and stresses are both the tensor's times √2, and the strains are totals.
+
+use super::MODEL;
+use crate::algebra::{Stiffness, Strain, Stress};
+use crate::host::creep::Creep;
+use crate::host::job;
+use crate::host::props::{Scales, options};
+use crate::material::{Conditions, state};
+use crate::point::{Constraint, StressState};
+use std::f64::consts::SQRT_2;
+use std::ffi::{c_char, c_int};
+
+/// The length of the host's buffer for a message.
+const MESSAGE: usize = 512;
+/// What the host's components are multiplied by, to give engineering shear.
+const SHEAR: [f64; 6] = [1.0, 1.0, 1.0, SQRT_2, SQRT_2, SQRT_2];
+
+/// One end of a step.
+#[repr(C)]
+struct End {
+    strain: *const f64,
+    stress: *mut f64,
+    density: *const f64,
+    properties: *const f64,
+    state: *mut f64,
+    stored: *mut f64,
+    dissipated: *mut f64,
+    /// The temperature comes first.
+    external: *const f64,
+}
+
+#[repr(C)]
+struct Step {
+    message: *mut c_char,
+    duration: f64,
+    /// The tangent, by rows. Its first value comes in as the request.
+    tangent: *mut f64,
+    /// The factor of the next time step.
+    factor: *mut f64,
+    speed_of_sound: *mut f64,
+    start: End,
+    end: End,
+}
+
+/// Returns the factor of a shorter step, if one is needed.
+///
+/// # Safety
+/// The arrays of `step` have the sizes that the description gives, with `count` components.
+unsafe fn take(step: &Step, shape: StressState, count: usize) -> Result<Option<f64>, String> {
+    let (material, Step { start, end, .. }) = (&MODEL.as_ref()?.material, step);
+    // SAFETY: the caller's promise. Both ends may share their arrays, so all is read before anything is written.
+    unsafe {
+        let read = |values: *const f64| {
+            std::array::from_fn::<f64, 6, _>(|i| {
+                if i < count && shape.indices().any(|index| index == i) { *values.add(i) } else { 0.0 }
+            })
+        };
+        let zero_celsius = if material.depends_on_temperature() { *end.properties.add(2) } else { 0.0 };
+        let props = [*end.properties, 0.0, 0.0, *end.properties.add(1), zero_celsius];
+        let wrong = |_| {
+            format!(
+                "the properties are {} and {}. Give MegaPascal and Second the values of 1 MPa and 1 s in the job's units",
+                props[0], props[3]
+            )
+        };
+        let (options, mut conditions) = (options(&props).map_err(wrong)?, Conditions::UNKNOWN);
+        if material.needs_conditions() {
+            let temperatures = [start, end].map(|end| end.external.as_ref().copied().unwrap_or(zero_celsius));
+            conditions = Scales::new(&props, "", material).map_err(wrong)?.conditions(step.duration, temperatures);
+        }
+        let state = &mut [0.0; state::MOST][..material.state_size()];
+        state.copy_from_slice(std::slice::from_raw_parts(start.state, state.len()));
+        let (wants_sound, mut tangent, mut shorter) = (*step.tangent > 50.0, Stiffness::default(), None);
+        let request = *step.tangent - if wants_sound { 100.0 } else { 0.0 };
+
+        // A negative request asks for a predictor's matrix, and no step.
+        if request > -0.25 {
+            let ([first, last], given) = ([start.strain, end.strain].map(read), read(start.stress));
+            let mut increment = Strain(std::array::from_fn(|i| (last[i] - first[i]) * SHEAR[i]));
+            let mut stress = Stress(std::array::from_fn(|i| given[i] / SHEAR[i]));
+            let before = Creep::of(material, options.unit, &conditions, stress, state);
+            let dissipation = shape
+                .advance(material, options, &conditions, &mut increment, &mut stress, state, &mut tangent)
+                .map_err(|refusal| refusal.to_string())?;
+            shorter = Creep::shortening(before, Creep::of(material, options.unit, &conditions, stress, state));
+            (0..count).for_each(|i| {
+                *end.stress.add(i) = if shape.indices().any(|index| index == i) { stress.0[i] * SHEAR[i] } else { 0.0 }
+            });
+            std::ptr::copy(state.as_ptr(), end.state, state.len());
+            let stored =
+                material.elasticity().energy(stress, options.unit * material.stiffness_ratio(state, &conditions));
+            let dissipated = start.dissipated.as_ref().map_or(0.0, |total| *total) + dissipation;
+            [(end.stored, stored), (end.dissipated, dissipated)]
+                .into_iter()
+                .filter(|output| !output.0.is_null())
+                .for_each(|(output, value)| *output = value);
+        }
+        let mut elastic = Stiffness::default();
+        material.unloading_tangent(options.unit, &conditions, state, &mut elastic);
+        if let Some((speed, density)) =
+            step.speed_of_sound.as_mut().zip(end.density.as_ref()).filter(|(_, density)| wants_sound && **density > 0.0)
+        {
+            *speed = (elastic.0[0][0] / density).sqrt();
+        }
+        // 1 and 2 ask for the elastic and the secant operator, which are the same here; 3 and 4 for the tangent.
+        if request < 2.5 {
+            let free = std::array::from_fn(|i| i == 2 && shape == StressState::PLANE_STRESS);
+            Constraint { free, target: Stress::default() }.correction(Stress::default(), &mut elastic);
+            tangent = elastic;
+        }
+        if request.abs() > 0.25 {
+            let has = |i: usize| shape.indices().any(|index| index == i);
+            for (i, j) in (0..count).flat_map(|i| (0..count).map(move |j| (i, j))) {
+                *step.tangent.add(count * i + j) =
+                    if has(i) && has(j) { tangent.0[j][i] * SHEAR[i] * SHEAR[j] } else { 0.0 };
+            }
+        }
+        Ok(shorter)
+    }
+}
+
+/// Returns 1 for success, 0 to ask for a shorter step, and −1 for failure.
+///
+/// # Safety
+/// As for [`take`].
+unsafe fn call(step: *const Step, shape: StressState, count: usize) -> c_int {
+    // SAFETY: the caller's promise, and a message that is not null has room for `MESSAGE` bytes.
+    unsafe {
+        let step = &*step;
+        let (status, factor) = match job::guard(|| take(step, shape, count)) {
+            Ok(None) => return 1,
+            Ok(Some(factor)) => (0, factor),
+            Err(message) => {
+                let message = format!("neumat: {message}");
+                let length = message.len().min(MESSAGE - 1);
+                if !step.message.is_null() {
+                    std::ptr::copy(message.as_ptr().cast(), step.message, length);
+                    *step.message.add(length) = 0;
+                }
+                (-1, job::CUTBACK)
+            }
+        };
+        step.factor.as_mut().into_iter().for_each(|next| *next = factor);
+        status
+    }
+}
+
+/// An isotropic material needs no frame of its own, so its rotations are copies.
+macro_rules! rotations {
+    ($hypothesis:literal: $($name:literal, $size:expr;)*) => {
+        $(const _: () = {
+            #[unsafe(export_name = concat!("Neumat_", $hypothesis, "_rotate", $name))]
+            unsafe extern "C" fn one(to: *mut f64, from: *const f64, _: *const f64) {
+                // SAFETY: the host passes two arrays of that size.
+                unsafe { std::ptr::copy(from, to, $size) }
+            }
+
+            #[unsafe(export_name = concat!("Neumat_", $hypothesis, "_rotateArrayOf", $name))]
+            unsafe extern "C" fn many(to: *mut f64, from: *const f64, _: *const f64, count: usize) {
+                // SAFETY: the host passes two arrays of that many points.
+                unsafe { std::ptr::copy(from, to, $size * count) }
+            }
+        };)*
+    };
+}
+
+macro_rules! hypotheses {
+    ($($name:literal: $shape:ident, $count:literal;)*) => {
+        $(const _: () = {
+            #[unsafe(export_name = concat!("Neumat_", $name))]
+            unsafe extern "C" fn integrate(step: *const Step) -> c_int {
+                // SAFETY: the host passes a step of this hypothesis.
+                unsafe { call(step, StressState::$shape, $count) }
+            }
+        };
+        rotations!($name: "Gradients", $count; "ThermodynamicForces", $count; "TangentOperatorBlocks", $count * $count;);)*
+    };
+}
+
+hypotheses! {
+    "Tridimensional": SOLID, 6;
+    "PlaneStrain": PLANE_STRAIN, 4;
+    "Axisymmetrical": PLANE_STRAIN, 4;
+    "GeneralisedPlaneStrain": PLANE_STRAIN, 4;
+    "PlaneStress": PLANE_STRESS, 4;
+}

@@ -1,0 +1,233 @@
+//! Models from less than cyclic tests, and how fitted models behave beyond their tests.
+
+use crate::common::*;
+use neumat::Model;
+use neumat::coupon::{Coupon, Reading};
+use neumat::driver::{Driver, Path, Record};
+use neumat::fit::Prediction;
+
+const METALS: [&str; 7] = ["s275", "s355", "s690", "rebar-grade-60", "dp780", "eddq", "aa6022"];
+
+fn open(folder: &Folder) -> Driver {
+    Model::read(&folder.path("m.safetensors")).unwrap().material.into()
+}
+
+fn axial(driver: &Driver, is_stress: bool, values: impl IntoIterator<Item = f64>) -> Vec<Record> {
+    let targets = values.into_iter().map(|value| [value, 0.0, 0.0, 0.0, 0.0, 0.0]).collect();
+    driver.run(&Path { is_stress: [is_stress, true, true, true, true, true], targets }).unwrap()
+}
+
+/// A tensile test to a strain of 0.9.
+fn pull(driver: &Driver) -> Vec<Record> {
+    axial(driver, false, (0..=910).map(|row| 1e-4 * 1.01_f64.powi(row) * 1.05))
+}
+
+fn stress_at(records: &[Record], plastic: f64) -> f64 {
+    let pair = records.windows(2).find(|pair| pair[1].accumulated >= plastic).unwrap();
+    pair[0].stress.0[0]
+        + (pair[1].stress.0[0] - pair[0].stress.0[0]) * (plastic - pair[0].accumulated)
+            / (pair[1].accumulated - pair[0].accumulated)
+}
+
+/// What a part asks of a model. It returns the ratcheting, the drift and the largest fall of the tensile curve.
+fn inspect(driver: &Driver) -> [f64; 3] {
+    let curve = pull(driver);
+    let proof = stress_at(&curve, 0.002);
+    let gathered = |least: f64, most: f64, cycles: usize| {
+        let records = axial(driver, true, [most * proof, least * proof].repeat(cycles));
+        0.5 * (records[2 * cycles - 2].strain.0[0] + records[2 * cycles - 1].strain.0[0]).abs()
+    };
+    let fall = curve.iter().scan(0.0, |top: &mut f64, record| {
+        *top = top.max(record.stress.0[0]);
+        Some(if record.accumulated > 0.03 { 1.0 - record.stress.0[0] / *top } else { 0.0 })
+    });
+    [gathered(-0.45, 0.9, 100), gathered(-0.8, 0.8, 1000), fall.fold(0.0, f64::max)]
+}
+
+fn is_sound([ratcheting, drift, fall]: [f64; 3]) -> bool {
+    ratcheting < 0.01 && drift < 0.003 && fall < 0.005
+}
+
+#[test]
+fn the_embedded_metals_are_listed_and_behave_beyond_their_tests() {
+    let listed = Folder::new().neumat("models --json").json();
+    for (name, row) in METALS.into_iter().zip(listed.as_array().unwrap()) {
+        let driver = Driver::from(embedded(name));
+        let found = inspect(&driver);
+        println!("{name}: {found:.5?}");
+        assert!(is_sound(found), "{name}: {found:?}");
+        assert!(
+            row["name"] == name
+                && row["validation_error"].as_f64().unwrap() < 0.1
+                && row["note"].to_string().contains("no design value")
+        );
+        assert_near(row["proof_stress"].as_f64().unwrap(), stress_at(&pull(&driver), 0.002), 0.005);
+    }
+}
+
+#[test]
+#[ignore = "fits measured tests"]
+fn a_fit_of_each_other_metal_of_the_corpus_behaves_too() {
+    let Some(corpus) = shared("corpus.toml") else { return };
+    let (folder, metals) = (Folder::new(), std::fs::read_to_string(corpus).unwrap().parse::<toml::Table>().unwrap());
+    let mut faults = Vec::new();
+    for metal in metals["metal"].as_array().unwrap().iter().filter(|metal| {
+        ["rebar-B7", "rebar-C6", "structural", "s355-web", "fe-sma"].contains(&metal["name"].as_str().unwrap())
+    }) {
+        let mut command = folder.command(env!("CARGO_BIN_EXE_neumat"), "fit --out m.safetensors");
+        command.args(metal.get("engineering").map(|_| "--engineering"));
+        run(command.args(metal["files"].as_array().unwrap().iter().map(|file| shared(file.as_str().unwrap()).unwrap()))).ok();
+        let found = inspect(&open(&folder));
+        println!("{}: {found:.5?}", metal["name"]);
+        faults.extend((!is_sound(found)).then_some((&metal["name"], found)));
+    }
+    assert!(faults.is_empty(), "{faults:?}");
+}
+
+#[test]
+fn after_the_peak_load_the_curve_is_hollomons() {
+    let folder = Folder::new();
+    let Some(()) = folder.take("lab/03-necking.csv") else { return };
+    let test = &folder.neumat("read 03-necking.csv --engineering --json").json()[0];
+    let [stress, strain] = ["peak_stress", "peak_strain"].map(|key| test[key].as_f64().unwrap());
+    folder.neumat("fit 03-necking.csv --engineering --out m.safetensors").ok();
+    for record in pull(&open(&folder)).iter().filter(|record| record.strain.0[0] > strain) {
+        assert!(
+            (0.95..1.25).contains(&(record.stress.0[0] / (stress * (record.strain.0[0] / strain).powf(strain)))),
+            "{record:?}"
+        );
+    }
+    assert!(folder.neumat("info m.safetensors").ok().contains("are assumed to be those of a typical metal"));
+}
+
+#[test]
+fn a_certificate_is_met() {
+    let folder = Folder::new();
+    for (like, proof, strength) in [
+        ("s355", 365.0, Some(490.0)),
+        ("s355", 420.0, Some(620.0)),
+        ("s690", 720.0, None),
+        ("aa6022", 120.0, Some(240.0)),
+    ] {
+        let flag = strength.map_or(String::new(), |strength| format!("--tensile-strength {strength}"));
+        let said = folder.neumat(&format!("fit --like {like} --proof-stress {proof} {flag} --out m.safetensors")).ok();
+        assert!(
+            said.contains("No test of your metal")
+                && folder.read("m.html").contains("No test of this metal was measured")
+        );
+        let curve = pull(&open(&folder));
+        assert_near(stress_at(&curve, 0.002), proof, 0.01);
+        let loads: Vec<f64> = curve.iter().map(|record| record.stress.0[0] * (-record.strain.0[0]).exp()).collect();
+        strength.inspect(|&strength| assert_near(largest(&loads), strength, 0.01));
+    }
+    folder
+        .neumat("fit --like s355 --proof-stress 365 --tensile-strength 300 --out m.safetensors")
+        .fails(1, &["--tensile-strength"]);
+    folder.neumat("fit --like s355 --proof-stress 365e6 --out m.safetensors").fails(1, &["in MPa"]);
+}
+
+#[test]
+fn a_cyclic_curve_is_met_at_the_tips_of_stabilised_loops() {
+    let folder = Folder::new();
+    for (strength, exponent, modulus) in [(1100.0_f64, 0.17, 205e3), (520.0, 0.08, 71e3), (1900.0, 0.29, 190e3)] {
+        folder
+            .neumat(&format!("fit --cyclic-curve {strength},{exponent} --modulus {modulus} --out m.safetensors"))
+            .ok();
+        for amplitude in [0.002, 0.003, 0.005, 0.008, 0.013, 0.02] {
+            let tips = axial(&open(&folder), false, [amplitude, -amplitude].repeat(30));
+            let right = (1..20_000)
+                .map(|step| 0.1 * f64::from(step))
+                .find(|stress| stress / modulus + (stress / strength).powf(1.0 / exponent) > amplitude)
+                .unwrap();
+            assert_near(0.5 * (tips[58].stress.0[0] - tips[59].stress.0[0]), right, 0.02);
+        }
+    }
+}
+
+#[test]
+fn a_decks_table_and_its_chaboche_constants_are_imported() {
+    let (folder, table) =
+        (Folder::new(), [[300.0, 0.0], [306.0, 0.018], [372.0, 0.035], [440.0, 0.07], [505.0, 0.14], [556.0, 0.25]]);
+    let rows: String = table.iter().map(|[stress, strain]| format!("{stress}e6, {strain}\n")).collect();
+    let combined = "*MATERIAL, NAME=DP\n*ELASTIC\n79308.361, 0.3\n*PLASTIC, HARDENING=COMBINED, DATA TYPE=PARAMETERS, NUMBER BACKSTRESSES=2\n\
+                    843.902, 58791.656, 147.7362, 1803.7759, 0.\n";
+    folder.write("job.inp", format!("*Material, name=Mild\n*Elastic\n2.05e11, 0.3\n*Plastic\n{rows}{combined}"));
+    folder.neumat("import job.inp --out m.safetensors").fails(1, &["Mild", "DP"]);
+    folder.neumat("import job.inp --material mild --out m.safetensors").ok();
+    let (driver, between) = (open(&folder), |pair: &[[f64; 2]]| [0, 1].map(|k| 0.5 * (pair[0][k] + pair[1][k])));
+    for [stress, strain] in table[1..].iter().copied().chain(table.windows(2).map(between)).chain([[300.7, 0.002]]) {
+        assert_near(stress_at(&pull(&driver), strain), stress, 0.03);
+    }
+    // A table alone would unload elastically down to minus its last stress.
+    let tips = axial(&driver, false, [0.05, 0.046]);
+    assert!(tips[1].accumulated > tips[0].accumulated + 2e-4);
+
+    folder.neumat("import job.inp --material DP --out m.safetensors").ok();
+    let strains: Vec<f64> = (0..4000).map(|step| 0.03 * (0.002 * f64::from(step)).sin()).collect();
+    let stresses: Vec<f64> =
+        axial(&open(&folder), false, strains.clone()).iter().map(|record| record.stress.0[0]).collect();
+    assert!(distance(&stresses, &uniaxial(&strains)) < 0.002 * YIELD);
+}
+
+/// The root mean square of a model's errors on some measured tests.
+fn error(driver: &Driver, files: &[&str]) -> f64 {
+    let square = |file: &&str| {
+        Prediction::new(driver, &Coupon::read(&shared(file).unwrap(), &Reading::default()).unwrap())
+            .unwrap()
+            .error
+            .powi(2)
+    };
+    (files.iter().map(square).sum::<f64>() / files.len() as f64).sqrt()
+}
+
+/// The pretraining leaves out the S355 web and the other steel.
+#[test]
+#[ignore = "pretrains"]
+fn a_certificate_or_a_tensile_curve_predicts_cyclic_tests_that_nothing_has_seen() {
+    let Some(corpus) = shared("corpus.toml") else { return };
+    let (folder, text) = (Folder::new(), std::fs::read_to_string(&corpus).unwrap());
+    let others: Vec<_> = text
+        .split("[[metal]]")
+        .filter(|metal| !metal.contains("\"s355-web\"") && !metal.contains("\"structural\""))
+        .collect();
+    let data = corpus.parent().unwrap().display();
+    folder.write(
+        "corpus.toml",
+        others.join("[[metal]]").replace("[\"", &format!("[\"{data}/")).replace(", \"", &format!(", \"{data}/")),
+    );
+    folder.neumat("train --corpus corpus.toml --out prior.safetensors").ok();
+    let fit = |flags: &str, files: &[&str]| {
+        let mut command = folder.command(env!("CARGO_BIN_EXE_neumat"), &format!("fit {flags}"));
+        run(command.args(files.iter().map(|file| shared(file).unwrap()))).ok();
+    };
+
+    let flange = ["C6", "C7", "C8", "C9"].map(|name| format!("structural/S355-HEM340-flange-{name}.csv"));
+    let web = ["LP5", "LP6", "LP8", "LP9"].map(|name| format!("structural/S355-HEM320-web-{name}.csv"));
+    let [flange, web] = [&flange, &web].map(|files| files.each_ref().map(String::as_str));
+    fit("--pretrained prior.safetensors --out flange.safetensors", &flange);
+    let proofs: Vec<f64> = web
+        .iter()
+        .filter_map(|file| neumat::coupon::read(&shared(file).unwrap(), &[]).unwrap()[0].summary.proof_stress)
+        .collect();
+    fit(
+        &format!(
+            "--like flange --proof-stress {} --out m.safetensors",
+            proofs.iter().sum::<f64>() / proofs.len() as f64
+        ),
+        &[],
+    );
+    let from_certificate = error(&open(&folder), &web);
+
+    let cyclic = ["resslab/example_1.csv", "resslab/example_2.csv"];
+    fit(
+        "--pretrained prior.safetensors --out m.safetensors --baseline classical.safetensors",
+        &["resslab/example_3.csv"],
+    );
+    let [ours, classical] =
+        [open(&folder), Model::read(&folder.path("classical.safetensors")).unwrap().material.into()]
+            .map(|driver| error(&driver, &cyclic));
+    println!(
+        "from a certificate {from_certificate:.4}; from a tensile curve {ours:.4}, and Voce-Chaboche {classical:.4}"
+    );
+    assert!(from_certificate < 0.06 && ours < classical);
+}
