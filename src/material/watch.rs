@@ -60,7 +60,8 @@ impl Limit {
         let Self { quantity, seen, next } = self;
         let raise = |next| (reached > f64::from_bits(next)).then_some((2.0 * reached - seen).to_bits());
         if next.fetch_update(Ordering::Relaxed, Ordering::Relaxed, raise).is_ok() {
-            let place = if element > 0 { format!("element {element}, point {point},") } else { "a point".into() };
+            let numbered = format_args!("element {element}, point {point},");
+            let place = if element > 0 { numbered } else { format_args!("a point") };
             warn(format_args!(
                 "{place} has gone beyond the data, to {quantity} of {reached:.4}, where the model has seen {seen:.4}. Its \
                  stresses are an extrapolation: fit tests that reach further."

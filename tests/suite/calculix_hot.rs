@@ -50,7 +50,8 @@ fn expected(material: Material) -> Vec<f64> {
         }
         last = [strain, temperature];
     }
-    let path = Path { is_stress: [false, true, true, true, true, true], targets };
+    // With a shear strain held at zero, the driver takes the lateral strains as linear in an increment, as a solid element does.
+    let path = Path { is_stress: [false, true, true, true, true, false], targets };
     Driver::from(material).run_in(&path, &conditions).unwrap().iter().map(|record| record.stress.0[0]).collect()
 }
 

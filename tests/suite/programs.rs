@@ -199,6 +199,8 @@ fn a_host_that_loads_the_library_can_call_every_symbol() {
     assert!(
         exported
             .lines()
+            // `mfront.rs` has a host of its own.
+            .filter(|symbol| !symbol.starts_with("Neumat_"))
             .all(|symbol| source.contains(&format!("CALL({symbol})")) || source.contains(&format!("\"{symbol}\"")))
     );
 }

@@ -1,8 +1,10 @@
 //! The cycles of a path until a crack starts. Cycles that change little are jumped over.
 
 use super::{Driver, Goal, MOST_HALVINGS, Path, Point, Record};
-use crate::material::Conditions;
+use crate::algebra::{Strain, Stress};
+use crate::material::{Conditions, state};
 use anyhow::{Context, Result, anyhow, ensure};
+use std::array::from_fn;
 
 /// A cycle is taken in at least this many steps.
 const FEWEST_STEPS: usize = 48;
@@ -26,20 +28,35 @@ pub struct Life {
     pub damage: f64,
 }
 
-impl Point<'_> {
-    /// Goes on for that many cycles as it did in the one since `earlier`.
-    fn jump(&mut self, earlier: &Self, cycles: f64) {
-        self.state.iter_mut().zip(&earlier.state).for_each(|(value, last)| *value += cycles * (*value - last));
-        let strain = self.now.strain + (self.now.strain - earlier.now.strain) * cycles;
-        self.now = Record::new(strain, self.now.stress + (self.now.stress - earlier.now.stress) * cycles, &self.state);
+/// How far a value moves in that many cycles after these three, if its changes go on shrinking as they have.
+fn onward([first, second, third]: [f64; 3], cycles: f64) -> f64 {
+    let (change, ratio) = (third - second, (third - second) / (second - first));
+    match ratio {
+        0.0..0.999_999 => change * ratio * (1.0 - ratio.powf(cycles)) / (1.0 - ratio),
+        0.0.. => change * cycles,
+        _ => 0.0,
     }
+}
 
-    /// The largest change of a stress in the state since `earlier`, in MPa.
-    fn change(&self, earlier: &Self) -> f64 {
-        let hardening = self.state.iter().zip(&earlier.state).skip(crate::material::state::RADII).take(24);
+/// The point that many cycles after these three. `p` and the damage, at `index`, grow steadily.
+fn jumped<'a>(points: [&Point<'a>; 3], cycles: f64, index: usize) -> Point<'a> {
+    let moved = |pick: &dyn Fn(&Point) -> f64| pick(points[2]) + onward(points.map(pick), cycles);
+    let mut state: Vec<f64> = (0..points[2].state.len()).map(|k| moved(&|point| point.state[k])).collect();
+    for k in [state::ACCUMULATED, index] {
+        state[k] = points[2].state[k] + cycles * (points[2].state[k] - points[1].state[k]);
+    }
+    let (strain, stress) =
+        (from_fn(|i| moved(&|point| point.now.strain.0[i])), from_fn(|i| moved(&|point| point.now.stress.0[i])));
+    Point { now: Record::new(Strain(strain), Stress(stress), &state), state, ..points[2].clone() }
+}
+
+impl Point<'_> {
+    /// The largest difference of a stress from that in another point, in MPa.
+    fn change(&self, other: &Self) -> f64 {
+        let hardening = self.state.iter().zip(&other.state).skip(state::RADII).take(24);
         hardening
             .map(|(now, then)| (now - then).abs())
-            .fold((self.now.stress - earlier.now.stress).deviator().norm(), f64::max)
+            .fold((self.now.stress - other.now.stress).deviator().norm(), f64::max)
     }
 }
 
@@ -65,12 +82,12 @@ impl Driver {
             }
             anyhow::Ok(point.state[index] - before)
         };
-        let (mut done, mut jumped) = (0.0, None::<(f64, f64)>);
+        let (mut done, mut last_jump) = (0.0, None::<(f64, f64)>);
         let cycles = loop {
             // The first cycle after a jump lets the fast variables settle.
-            let (mut rates, mut earlier) = ([0.0; 3], point.clone());
+            let (mut rates, mut earliest, mut earlier) = ([0.0; 3], point.clone(), point.clone());
             for rate in &mut rates {
-                earlier = point.clone();
+                earliest = std::mem::replace(&mut earlier, point.clone());
                 (*rate, done) = (cycle(&mut point)?, done + 1.0);
                 if point.state[index] >= 1.0 {
                     break;
@@ -87,17 +104,19 @@ impl Driver {
                 break None;
             }
             // The trapezoidal rule, over the last jump.
-            point.state[index] += jumped.map_or(0.0, |(length, before)| 0.5 * length * (last - before));
+            point.state[index] += last_jump.map_or(0.0, |(length, before)| 0.5 * length * (last - before));
             earlier.state[index] = point.state[index] - rate;
             let limits = [
-                STRESS_CHANGE * material.yield_stress() / point.change(&earlier),
                 DAMAGE_CHANGE * rate.max(1.0 / ENDLESS) / (rate - last).abs(),
                 GROWTH * done,
                 (1.0 - point.state[index]) / rate,
             ];
-            let length = limits.into_iter().fold(f64::MAX, f64::min).floor().max(0.0);
-            point.jump(&earlier, length);
-            (done, jumped) = (done + length, Some((length, rate)));
+            let mut length = limits.into_iter().fold(f64::MAX, f64::min).floor().max(0.0);
+            let after = |length: f64| jumped([&earliest, &earlier, &point], length, index);
+            while after(length).change(&point) > STRESS_CHANGE * material.yield_stress() {
+                length = (0.7 * length).floor();
+            }
+            (point, done, last_jump) = (after(length), done + length, Some((length, rate)));
         };
         Ok(Life { cycles, computed, damage: point.state[index].min(1.0) })
     }

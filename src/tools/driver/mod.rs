@@ -165,8 +165,10 @@ impl Point<'_> {
     }
 
     /// The stress state of an element that is loaded as this point is, if the law holds such a state within a step.
+    /// A model of format 1 keeps the results that it has always had here.
     fn stress_state(&self, target: &[f64; 6]) -> Option<StressState> {
-        let is_hardening = matches!(self.driver.model().material.law(), Law::Hardening(_));
+        let is_hardening =
+            matches!(self.driver.model().material.law(), Law::Hardening(network) if network.definition().is_extended());
         let is_like =
             |shape: &StressState| (0..6).all(|i| self.is_stress[i] != shape.indices().any(|index| index == i));
         let is_free =

@@ -5,7 +5,7 @@ use super::control::turn_effect;
 use super::increment::Increment;
 use super::return_map::{Evolution, Start, Substep};
 use crate::algebra::{Number, Over, Real, convertible};
-use crate::material::hardening::law::functions::{decay, phi1};
+use crate::material::hardening::law::functions::{decay, midpoint_weight, phi1};
 use crate::material::hardening::law::{Equations, Invariants, Rates};
 
 /// The end of a substep, as the rates at its start would make it.
@@ -68,8 +68,14 @@ impl<W: Real> Equations<'_, W> {
                 if let Some(term) = &self.k.terms.recall {
                     z = z * term.saturation_rate::<S>(start.rates.saturation(start.x.along));
                 }
-                step.slope = start.slope(S::sum(kinematic.mul_add(decay(z), isotropic)));
-                trial = (step.slope - start.slope(S::sum(kinematic.mul_add(phi1(z), isotropic)))).mul_add(dp, trial);
+                let mut isotropic = S::sum(isotropic);
+                if let Some(term) = &self.k.terms.first_yield
+                    && let Some(fall) = term.slope(start.x.accumulated, dp)
+                {
+                    isotropic = isotropic - fall.scaled(self.k.yield_stress);
+                }
+                step.slope = start.slope(S::sum(kinematic * decay(z)) + isotropic);
+                trial = (step.slope - start.slope(S::sum(kinematic * phi1(z)) + isotropic)).mul_add(dp, trial);
             }
             let corrector = self.flow_rule(step, trial);
             (dp, step.overstress) = (corrector / step.slope, trial - corrector);
@@ -110,7 +116,10 @@ impl<W: Real> Equations<'_, W> {
         }
         let last = self.rates(&x, step.start.radius);
         let (mut back, mut radii) = (one - frozen.weights[0], one - frozen.weights[1]);
-        if !self.weights.is_extended {
+        if self.k.terms.recall.is_some() {
+            // Along the normal, a cubic recall forgets three times as fast.
+            back = one - midpoint_weight(frozen.recall.times(3.0));
+        } else if !self.weights.is_extended {
             (back, radii) = (back * blend.splat(), radii * blend.splat());
         }
         step.rates = Rates {

@@ -164,8 +164,11 @@ impl<W: Real> Equations<'_, W> {
     /// Slows all hardening down where its modulus would fall below the softening limit.
     #[inline(always)]
     fn limit_softening<S: Over<W>>(&self, rates: Rates<S>, x: &Invariants<S>, radius: S) -> Rates<S> {
-        let (excess, one) =
-            (self.modulus(&rates, x).times(-self.weights.settings.softening_limit.inverse()), S::from(1.0));
+        // Ohno-Wang recall is so stiff that the least excess of a fast back stress would pass for softening.
+        let [kinematic, isotropic] = rates.growth(x);
+        let modulus =
+            S::sum(isotropic + if self.k.terms.recall.is_some() { kinematic.at_least(0.0) } else { kinematic });
+        let (excess, one) = (modulus.times(-self.weights.settings.softening_limit.inverse()), S::from(1.0));
         if !excess.any_above(one) {
             return rates;
         }

@@ -83,10 +83,10 @@ impl<'a> FitProblem<'a> {
         Self { space, histories, scatter, fits_network: false }
     }
 
-    /// The network may follow tests without scatter ever more closely.
+    /// A model may follow tests without scatter ever more closely.
     pub fn weights(&self) -> [f64; 3] {
         let ([law, output, hidden], noise) = (WEIGHTS, (self.scatter / USUAL_SCATTER).min(1.0));
-        [law, noise * output, noise * hidden].map(|weight| weight * self.scatter)
+        [noise.max(0.25) * law, noise * output, noise * hidden].map(|weight| weight * self.scatter)
     }
 
     /// Fits, and takes the scatter from what is left, in turn until that settles.

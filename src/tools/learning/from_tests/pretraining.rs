@@ -18,6 +18,8 @@ use rayon::prelude::*;
 
 /// The regularisation weights of the constants and of the neurons.
 const WEIGHTS: [f64; 2] = [0.003, 0.007];
+/// The network does not see this many back stresses. They swing within one increment, and rates that follow them cost substeps.
+const FAST: usize = 2;
 const ITERATIONS: usize = 15;
 /// The robust weights and the mean are renewed after this many.
 const RENEWAL: usize = 5;
@@ -78,10 +80,12 @@ impl Corpus {
             index >= COUNT
                 && (BACK_STRESSES..BACK_STRESSES + RADII).contains(&((index - COUNT) % NEURON).wrapping_sub(INPUTS + 1))
         };
+        let is_fast = |index: usize| index >= COUNT && (index - COUNT) % NEURON < FAST;
         for metal in 0..self.metals.len() {
             let (problem, theta) = (self.problem(metal), self.theta(metal, all));
-            let free: Vec<usize> =
-                (0..theta.len()).filter(|&index| problem.bounds(index).is_some() && !is_rate(index)).collect();
+            let free: Vec<usize> = (0..theta.len())
+                .filter(|&index| problem.bounds(index).is_some() && !is_rate(index) && !is_fast(index))
+                .collect();
             let (own_hessian, own_gradient) = normal_equations(&problem, &theta, &free);
             for (j, &column) in free.iter().enumerate() {
                 bounds[self.place(metal, column)] = problem.bounds(column);
@@ -136,7 +140,8 @@ pub(crate) fn pretrain(
     progress: &dyn Fn(&str),
 ) -> Result<(Material, Vec<f64>)> {
     let inputs = Inputs { memory: true, accumulated: false, squares: false };
-    let neurons = Scales::draw(inputs, BLOCK, &mut random(seed, "pretraining", 0));
+    let mut neurons = Scales::draw(inputs, BLOCK, &mut random(seed, "pretraining", 0));
+    neurons.chunks_mut(NEURON).for_each(|neuron| neuron[..FAST].fill(0.0));
     let usual = Prior([vec![0.0; COUNT], neurons.clone()].concat());
     let prepare = |(name, tests): &(String, Vec<Test>)| {
         let tests: Vec<&Test> = tests.iter().collect();

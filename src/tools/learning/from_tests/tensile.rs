@@ -13,6 +13,8 @@ const BEYOND: usize = 12;
 const LAST_STRAIN: f64 = 2.0;
 /// The exponents of Hollomon's law that metals have.
 const EXPONENTS: [f64; 2] = [0.05, 0.3];
+/// Up to this plastic strain, a metal may have a yield drop.
+const PLATEAU: f64 = 0.015;
 /// The plastic strain of the proof stress.
 pub(super) const PROOF: f64 = 0.002;
 
@@ -79,6 +81,20 @@ fn memory_growth(model: &ModelDefinition) -> f64 {
 }
 
 impl Correction {
+    /// What keeps a curve from falling between a yield plateau and the plastic strain `end`.
+    fn against_falling(curve: &Curve, end: f64) -> Self {
+        let mut strains: Vec<f64> =
+            if end > PLATEAU { geometric(PLATEAU, end, KNOTS - BEYOND).collect() } else { vec![end] };
+        let lack = |top: &mut f64, &strain: &f64| {
+            *top = top.max(curve.at(strain)[1]);
+            Some(*top - curve.at(strain)[1])
+        };
+        let mut stresses: Vec<f64> = strains.iter().scan(0.0, lack).collect();
+        let idle = stresses.iter().take_while(|&&stress| stress == 0.0).count().saturating_sub(1);
+        (strains, stresses) = (strains.split_off(idle), stresses.split_off(idle));
+        Self { strains, stresses }
+    }
+
     fn apply(&self, model: &mut ModelDefinition) {
         let (growth, count) = (memory_growth(model), self.strains.len());
         let slope = |k: usize| {
@@ -123,11 +139,13 @@ fn geometric(first: f64, last: f64, steps: usize) -> impl Iterator<Item = f64> {
 /// A load peaks at the strain that equals Hollomon's exponent. Without such a `peak`, the curve's own exponent goes on.
 pub(super) fn complete(model: &mut ModelDefinition, monotonic: &[History], seen: f64, peak: Option<f64>) {
     let end = (seen / memory_growth(model)).clamp(PROOF, 0.75 * LAST_STRAIN);
-    let mut strains = vec![end];
+    let mut correction = Correction::against_falling(&Curve::of(model), end);
     if !monotonic.is_empty() {
-        strains = [0.0].into_iter().chain(geometric((0.25 * PROOF).min(0.02 * end), end, KNOTS - BEYOND)).collect();
+        let strains: Vec<_> =
+            [0.0].into_iter().chain(geometric((0.25 * PROOF).min(0.02 * end), end, KNOTS - BEYOND)).collect();
+        correction = Correction { stresses: vec![0.0; strains.len()], strains };
     }
-    let mut correction = Correction { stresses: vec![0.0; strains.len()], strains };
+    correction.apply(model);
     for _ in 0..if monotonic.is_empty() { 0 } else { 6 } {
         correction.follow(model, monotonic);
         correction.apply(model);
