@@ -1,4 +1,4 @@
-//! Draws the manual's two figures of measured tests: `cargo run --example measured_tests`. It reads `../shared/data`.
+//! Draws the README's figure of a measured test: `cargo run --example measured_tests`. It reads `../shared/data`.
 
 use anyhow::Result;
 use neumat::coupon;
@@ -50,13 +50,5 @@ fn residuals(title: &str, result: &TestResult) -> Panel {
 fn main() -> Result<()> {
     let rebar = held_out(&["rebar/A64", "rebar/A66", "rebar/A67", "rebar/A65"])?;
     let first = [loops("Reinforcing steel", &rebar), residuals("Each model's error along that test", &rebar)];
-    files::write("docs/figures/held-out.svg".as_ref(), plot::svg(&first, 2)?)?;
-
-    let hardest = [
-        ("structural-2-to-1", held_out(&["resslab/example_2", "resslab/example_1"])?),
-        ("structural-1-to-2", held_out(&["resslab/example_1", "resslab/example_2"])?),
-        ("eddq-between", held_out(&["sheet/eddq-3", "sheet/eddq-12", "sheet/eddq-6"])?),
-    ];
-    let rows = [loops, residuals].map(|panel| hardest.each_ref().map(|(title, result)| panel(title, result)));
-    files::write("docs/figures/residuals.svg".as_ref(), plot::svg(rows.as_flattened(), 3)?)
+    files::write("docs/figures/held-out.svg".as_ref(), plot::svg(&first, 2)?)
 }

@@ -11,11 +11,7 @@ use std::path::Path;
 use std::time::Instant;
 
 /// Each fitted model, its tests, and whether those are in engineering values.
-pub const FITTED: [(&str, &[&str], bool); 3] = [
-    ("rebar", &["rebar/A64.csv", "rebar/A66.csv", "rebar/A67.csv"], true),
-    ("structural", &["resslab/example_2.csv"], false),
-    ("dp780", &["sheet/dp780-6.csv"], false),
-];
+pub const FITTED: [(&str, &[&str], bool); 1] = [("rebar", &["rebar/A64.csv", "rebar/A66.csv", "rebar/A67.csv"], true)];
 /// The mean strain of the plate.
 const STRAIN: f64 = 0.003;
 

@@ -39,16 +39,16 @@ fn main() -> Result<()> {
 
     // The UMAT finds the fitted models in the working folder.
     std::env::set_current_dir(Path::new(env!("CARGO_TARGET_TMPDIR")))?;
-    let models = [vec!["dp1000"], jobs::fit_all()?].concat();
+    let models = [vec!["dp1000", "s355", "rebar-grade-60", "dp780"], jobs::fit_all()?].concat();
     let all: [(&str, Section); 8] = [
         ("steps", points::steps),
         ("viscous", |_| points::viscous()),
         ("accuracy", accuracy::table),
-        ("accuracy", |models| models.get(1).map_or(Ok(()), |fitted| accuracy::plot(fitted))),
+        ("accuracy", |models| models.get(4).map_or(Ok(()), |fitted| accuracy::plot(fitted))),
         ("increment", |_| points::increment_network()),
         ("threads", |_| points::threads()),
         ("scaling", |_| points::scaling()),
-        ("plate", |models| models.get(1).map_or(Ok(()), |fitted| jobs::plate(fitted))),
+        ("plate", |models| models.get(4).map_or(Ok(()), |fitted| jobs::plate(fitted))),
     ];
     all.iter().filter(|(name, _)| wants(name)).try_for_each(|(_, section)| section(&models))
 }

@@ -145,3 +145,22 @@ def test_files_and_campaigns_are_read(tmp_path):
     assert same.holdout and list(same.stress) == list(test.stress)
     with pytest.raises(ValueError, match="aera"):
         neumat.read(tmp_path / "a.csv", aera=20)
+
+
+def test_a_certificate_and_strain_life_constants_give_a_model_with_a_life(tmp_path):
+    model = neumat.fit(like="s355", proof_stress=380, strain_life=(950, -0.09, 0.26, -0.45)).network
+    pull = model.drive({"e11": np.linspace(0, 0.01, 200)})
+    assert np.interp(0.002, pull["p"], pull["s11"]) == pytest.approx(380, rel=0.01) and pull["damage"][-1] > 0
+    amplitude = 950 / model.youngs_modulus * 4000**-0.09 + 0.26 * 4000**-0.45
+    assert model.life({"e11": [amplitude, -amplitude]}) == pytest.approx(2000, rel=0.3)
+    assert model.life({"s11": [50, -50]}) is None
+    (tmp_path / "test.csv").write_text("my only copy")
+    with pytest.raises(ValueError, match="overwritten"):
+        model.save(tmp_path / "test.csv")
+
+
+def test_a_deck_is_imported(tmp_path):
+    cards = "*MATERIAL, NAME=A\n*ELASTIC\n2e5, 0.3\n*PLASTIC, HARDENING=COMBINED, DATA TYPE=PARAMETERS\n300., 1e3, 0.\n"
+    (tmp_path / "job.inp").write_text(cards)
+    pull = neumat.Model.from_deck(tmp_path / "job.inp").drive({"e11": [0.05]})
+    assert pull["s11"][-1] == pytest.approx(300 + 1e3 * pull["p"][-1])

@@ -19,7 +19,7 @@ AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("plate")
-    subprocess.run([BUILD / "examples/notched_plate", "dp1000", "--coarse"], cwd=folder, check=True)
+    subprocess.run([BUILD / "examples/notched_plate", "dp1000"], cwd=folder, check=True)
 
     def run(ranks):
         example = [PYTHON, ROOT / "examples/notched_plate_fenicsx.py", "out/notched-plate/dp1000", "--out", "run.json"]

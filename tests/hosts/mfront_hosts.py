@@ -28,7 +28,8 @@ def drive():
 def mgis():
     import mgis.behaviour as mb
 
-    data = mb.MaterialDataManager(mb.load(f"./{MODEL}.so", "Neumat", mb.Hypothesis.Tridimensional), 1)
+    behaviour = mb.load(f"./{MODEL}.so", "Neumat", mb.Hypothesis.Tridimensional)
+    data = mb.MaterialDataManager(behaviour, 1)
     for state in (data.s0, data.s1):
         mb.setExternalStateVariable(state, "Temperature", 293.15)
         for name in ("MegaPascal", "Second"):

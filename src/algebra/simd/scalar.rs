@@ -82,7 +82,7 @@ operators! {
     Add add(a, b) a + b;
     Sub sub(a, b) a - b;
     Mul mul(a, b) a * b;
-    Div div(a, b) a * b.inverse();
+    Div div(a, b) Mul::mul(a, b.inverse());
 }
 
 impl<V: Vector> Real for Scalar<V> {

@@ -38,7 +38,7 @@ enum Command {
     /// Say what is understood of test files, before a fit
     Read(read::Arguments),
     /// Learn a model from measured tests, a certificate or a handbook
-    Fit(fit::Arguments),
+    Fit(Box<fit::Arguments>),
     /// Run one material point through the C interface
     Drive(drive::Arguments),
     /// Make a model of a deck's cards, or of a classical law
@@ -78,7 +78,7 @@ fn run(command: Option<Command>, wants_json: bool) -> anyhow::Result<(Report, bo
         None => demonstration::run(),
         Some(Command::Train(arguments)) => train::run(arguments),
         Some(Command::Read(arguments)) => read::run(arguments),
-        Some(Command::Fit(arguments)) => fit::run(arguments),
+        Some(Command::Fit(arguments)) => fit::run(*arguments),
         Some(Command::Drive(arguments)) => drive::run(arguments, wants_json),
         Some(Command::Import(arguments)) => import::run(arguments),
         Some(Command::Life(arguments)) => life::run(arguments),

@@ -12,7 +12,7 @@ const FEWEST_STEPS: usize = 48;
 const STRESS_CHANGE: f64 = 0.005;
 const DAMAGE_CHANGE: f64 = 0.05;
 /// Nor is it longer than this fraction of the cycles so far.
-const GROWTH: f64 = 0.3;
+const GROWTH: f64 = 0.1;
 /// A point that lasts longer has shaken down.
 const ENDLESS: f64 = 1e9;
 
@@ -84,8 +84,8 @@ impl Driver {
         };
         let (mut done, mut last_jump) = (0.0, None::<(f64, f64)>);
         let cycles = loop {
-            // The first cycle after a jump lets the fast variables settle.
-            let (mut rates, mut earliest, mut earlier) = ([0.0; 3], point.clone(), point.clone());
+            // The first cycles after a jump let the fast variables settle.
+            let (mut rates, mut earliest, mut earlier) = ([0.0; 5], point.clone(), point.clone());
             for rate in &mut rates {
                 earliest = std::mem::replace(&mut earlier, point.clone());
                 (*rate, done) = (cycle(&mut point)?, done + 1.0);
@@ -93,7 +93,7 @@ impl Driver {
                     break;
                 }
             }
-            let ([_, last, rate], damage) = (rates, point.state[index]);
+            let ([.., last, rate], damage) = (rates, point.state[index]);
             if damage >= 1.0 {
                 break Some(done - (damage - 1.0) / (damage - earlier.state[index]));
             } else if rate * ENDLESS < 1.0

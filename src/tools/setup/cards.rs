@@ -158,7 +158,7 @@ impl Deck {
             numbers.contains(&number)
                 || ranges
                     .iter()
-                    .any(|(range, stride)| range.contains(&number) && (number - range.start()) % stride == 0)
+                    .any(|(range, stride)| range.contains(&number) && (number - range.start()).is_multiple_of(*stride))
         };
         let has_member = |card: &Card| {
             // A line that ends in a comma is continued by nodes.

@@ -1,6 +1,8 @@
 //! The Rust items that release 0.2.0 added. That this compiles is the test.
 
 #![allow(dead_code, unreachable_code, clippy::diverging_sub_expression)]
+// Each signature is spelt out, as a program against that release may spell it.
+#![allow(clippy::type_complexity)]
 
 use neumat::algebra::simd::{Kernel, Lanes};
 use neumat::coupon::{Kind, Sample, Summary, Test};

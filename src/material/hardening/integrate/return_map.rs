@@ -236,15 +236,17 @@ impl<W: Real> Equations<'_, W> {
         hardening: &Hardening<S, N>,
         end: &Iterate<S, N>,
     ) -> State<S, N> {
-        let (&Hardening { dp, evolution: Evolution { gain, loss, x, .. }, theta, old, .. }, start) =
-            (hardening, &step.start);
+        let (&Hardening { evolution: Evolution { gain, loss, x, .. }, old, .. }, start) = (hardening, &step.start);
         let back = each!(k < N => {
             let gained = (gain - old).mul_add(end.normal.0[k].splat(), old * start.normal.0[k].splat());
             (S::Four::from(1.0) - loss).mul_add(start.state.back[k], gained)
         });
         let mut memory = start.state.memory;
         if self.has_memory() {
-            memory = memory.grown_to(x.memory, (start.normal * (theta * dp)).plus(dp - theta * dp, end.normal));
+            // The plastic strain that the stress implies closes in a closed cycle, so the surface does not drift.
+            let mut flow = Increment { strain: Deviator::zero(), ..step.increment };
+            self.add_stress(&mut flow, step.trial - end.stress * hardening.stiffness.inverse());
+            memory = memory.grown_to(x.memory, flow.strain);
         }
         let accumulated = x.accumulated.max(start.x.accumulated);
         State { stress: end.stress, back, radii: x.radii, accumulated, memory, ..start.state }

@@ -105,9 +105,12 @@ impl Test {
     }
 }
 
+/// Whether a heading has one of some words.
+type Has<'a> = &'a dyn Fn(&str) -> bool;
+
 /// The test of a table that has a column of strain amplitudes.
 pub(super) fn read(table: &Table, instructions: &Instructions) -> Result<Option<Test>> {
-    let find = |is_meant: &dyn Fn(&dyn Fn(&str) -> bool) -> bool| {
+    let find = |is_meant: &dyn Fn(Has) -> bool| {
         let has = |column: usize, words: &str| {
             words.split(' ').any(|word| table.columns[column].heading.text.to_lowercase().contains(word))
         };

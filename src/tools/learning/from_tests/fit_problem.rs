@@ -15,6 +15,8 @@ const TIE: f64 = 2.0;
 pub(super) const USUAL_SCATTER: f64 = 0.02;
 /// The scatter is taken to lie between these. The kernel's own error is the least, and what exceeds the most is bias.
 const SCATTERS: [f64; 2] = [3e-4, 0.03];
+/// No measured cycles are fitted as closely as this.
+const CLEAN: f64 = 0.008;
 /// A row that the model misses by more than this many times its RMS error is likely a flaw of the record.
 pub(super) const OUTLYING: f64 = 1.8;
 
@@ -44,7 +46,7 @@ impl Objective for FitProblem<'_> {
             let values: Vec<f64> = (0..if self.space.varies(constant) { knots } else { 1 })
                 .map(|knot| distances[knot * COUNT + constant])
                 .collect();
-            let weight = law * TABLE[constant].firmness;
+            let weight = law * TABLE[constant].firmness.min(if self.space.clock.is_some() { 1.0 } else { f64::MAX });
             all.push(weight * values.iter().sum::<f64>() / values.len() as f64);
             all.extend(values.windows(2).map(|pair| weight * TIE * (pair[1] - pair[0])));
         }
@@ -86,7 +88,7 @@ impl<'a> FitProblem<'a> {
     /// A model may follow tests without scatter ever more closely.
     pub fn weights(&self) -> [f64; 3] {
         let ([law, output, hidden], noise) = (WEIGHTS, (self.scatter / USUAL_SCATTER).min(1.0));
-        [noise.max(0.25) * law, noise * output, noise * hidden].map(|weight| weight * self.scatter)
+        [noise.max(0.4) * law, noise * output, noise * hidden].map(|weight| weight * self.scatter)
     }
 
     /// Fits, and takes the scatter from what is left, in turn until that settles.
@@ -95,7 +97,7 @@ impl<'a> FitProblem<'a> {
             theta = self.descend(theta, iterations, 3e-3);
             // Few tests are fitted more closely than they can be trusted.
             let misfit = self.misfit(&theta);
-            let unseen = if self.histories.len() < 3 { (4.0 * misfit).min(USUAL_SCATTER) } else { 0.0 };
+            let unseen = if self.histories.len() < 3 { (2.0 * misfit).min(USUAL_SCATTER) } else { 0.0 };
             let next = misfit.max(unseen).clamp(SCATTERS[0], SCATTERS[1]);
             if (next / self.scatter - 1.0).abs() < 0.15 {
                 break;
@@ -155,12 +157,50 @@ pub(super) fn estimate(space: &Parameterisation, histories: &[History], earlier:
         None => problem.fit_constants(),
     };
     let (mut theta, mut scatter) = (constants_alone.clone(), problem.scatter);
-    for round in 0..if earlier.is_some() { 1 } else { 6 } {
+    if earlier.is_none() && space.clock.is_none() && space.shows(Needs::Transient) {
+        // A firm prior leaves a bias that passes for scatter. Tests without scatter show it when the prior is let go.
+        let loose = FitProblem { scatter: 0.5 * CLEAN, fits_network: true, ..problem };
+        // Such tests are simulated, so their law is likely a classical one.
+        let mut trial = theta.clone();
+        for (constant, value) in [
+            (at::STAGNANT_Q, 0.0),
+            (at::MEMORY_GROWTH, 0.4999),
+            (at::BETA, 0.0),
+            (at::DROP, 0.0),
+            (at::FIRST_YIELD, 0.0),
+            (at::RECALL, 0.7),
+        ] {
+            trial[constant] =
+                if space.bounds(constant).is_some() { TABLE[constant].theta(value) } else { trial[constant] };
+        }
+        for fraction in [0.65, 0.5, 0.4, 0.3] {
+            trial = loose.descend(trial, 8, 3e-3);
+            if loose.misfit(&trial) > (fraction * problem.misfit(&theta)).max(CLEAN) {
+                break;
+            }
+        }
+        if loose.misfit(&trial) < CLEAN {
+            (theta, scatter) = (trial, loose.scatter);
+        }
+    }
+    // A law of time takes far longer to replay, and leaves its network less to do.
+    let is_brief = earlier.is_some() || space.clock.is_some();
+    for round in 0..if is_brief { 1 } else { 6 } {
         // Only noisy tests have outliers.
         let is_noisy = scatter > 0.5 * USUAL_SCATTER && space.clock.is_none();
         let weighted = if is_noisy { reweighted(histories, space.definition(&theta)) } else { histories.to_vec() };
         let mut problem = FitProblem { space, histories: &weighted, scatter, fits_network: true };
-        theta = problem.settle(theta, 1, if is_noisy || earlier.is_some() { 8 } else { 20 });
+        theta = problem.settle(
+            theta,
+            1,
+            if space.clock.is_some() {
+                3
+            } else if is_noisy || is_brief {
+                8
+            } else {
+                20
+            },
+        );
         if std::mem::replace(&mut scatter, problem.scatter) == scatter && round > 0 {
             break;
         }

@@ -134,8 +134,10 @@ impl Parameterisation {
     /// The range of a parameter, unless it stays at its prior or has no effect.
     pub fn bounds(&self, index: usize) -> Option<(f64, f64)> {
         let Place::Law { knot, constant } = self.place(index) else {
-            let is_used =
-                !matches!(self.place(index), Place::Hidden(input) if self.inputs().used().get(input) == Some(&false));
+            let is_used = match self.place(index) {
+                Place::Hidden(input) => self.clock.is_none() && self.inputs().used().get(input) != Some(&false),
+                _ => true,
+            };
             return (is_used && (self.shows(Needs::Transient) || !self.is_as_pretrained())).then_some((-50.0, 50.0));
         };
         let is_used = match constant {

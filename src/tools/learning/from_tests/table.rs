@@ -104,10 +104,10 @@ pub(super) const TABLE: [Parameter; 29] = {
         // The overstress at the tests' strain rate, m, and each ri over the tests' stress and duration. Those differ by decades.
         row(0.2, 0.0, [5e-4, 1.5], Time, Varies),
         row(8.0, 0.0, [1.000_001, 100.0], Time, Varies),
-        row(1.0, 0.0, [2e-9, 3e6], Time, Varies).held(0.1),
-        row(1.0, 0.0, [2e-9, 3e6], Time, Varies).held(0.1),
-        row(1.0, 0.0, [2e-9, 3e6], Time, Varies).held(0.1),
-        row(1.0, 0.0, [2e-9, 3e6], Time, Varies).held(0.1),
+        row(1.0, 0.0, [2e-9, 3e6], Time, Varies).held(0.2),
+        row(1.0, 0.0, [2e-9, 3e6], Time, Varies).held(0.2),
+        row(1.0, 0.0, [2e-9, 3e6], Time, Varies).held(0.2),
+        row(1.0, 0.0, [2e-9, 3e6], Time, Varies).held(0.2),
     ]
 };
 pub(super) const COUNT: usize = TABLE.len();

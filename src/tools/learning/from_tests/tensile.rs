@@ -11,6 +11,8 @@ const KNOTS: usize = 4 * GROUPS;
 /// Of those, this many lie beyond the tests, up to this plastic strain.
 const BEYOND: usize = 12;
 const LAST_STRAIN: f64 = 2.0;
+/// A correction is no steeper than this fraction of the modulus, so that noise cannot make the metal unstable.
+const STEEPEST: f64 = 0.015;
 /// The exponents of Hollomon's law that metals have.
 const EXPONENTS: [f64; 2] = [0.05, 0.3];
 /// Up to this plastic strain, a metal may have a yield drop.
@@ -126,7 +128,11 @@ impl Correction {
                 }
             }
         }
-        self.stresses.iter_mut().zip(sums).skip(1).for_each(|(stress, [miss, weight])| *stress += miss / weight);
+        for (knot, [miss, weight]) in sums.into_iter().enumerate().skip(1) {
+            let most = STEEPEST * model.elasticity.youngs_modulus * (self.strains[knot] - self.strains[knot - 1]);
+            self.stresses[knot] = (self.stresses[knot] + miss / weight)
+                .clamp(self.stresses[knot - 1] - most, self.stresses[knot - 1] + most);
+        }
     }
 }
 
@@ -153,7 +159,7 @@ pub(super) fn complete(model: &mut ModelDefinition, monotonic: &[History], seen:
 
     let curve = Curve::of(model);
     let ([earlier_strain, earlier], [strain, stress]) = (curve.at(0.7 * end), curve.at(end));
-    let own = ((stress / earlier).ln() / (strain / earlier_strain).ln()).max(EXPONENTS[0]).min(EXPONENTS[1]);
+    let own = ((stress / earlier).ln() / (strain / earlier_strain).ln()).clamp(EXPONENTS[0], EXPONENTS[1]);
     let exponent = peak.filter(|&peak| peak > 0.8 * end).unwrap_or(own);
     let first = correction.strains.len();
     correction.strains.extend(geometric(end, LAST_STRAIN, BEYOND));
