@@ -102,22 +102,30 @@ def opengeosys():
     )
     Path("job.prj").write_text(f"""<OpenGeoSysProject><meshes><mesh>square.vtu</mesh><mesh>edge.vtu</mesh></meshes>
 <processes><process><name>SD</name><type>SMALL_DEFORMATION</type><integration_order>2</integration_order>{law}
-<specific_body_force>0 0</specific_body_force><process_variables><process_variable>u</process_variable></process_variables>
-<secondary_variables><secondary_variable internal_name="sigma" output_name="sigma"/></secondary_variables></process></processes>
+<specific_body_force>0 0</specific_body_force><process_variables>
+<process_variable>u</process_variable></process_variables>
+<secondary_variables><secondary_variable internal_name="sigma" output_name="sigma"/>
+</secondary_variables></process></processes>
 <media><medium><phases><phase><type>Solid</type><properties><property><name>density</name><type>Constant</type>
 <value>0</value></property></properties></phase></phases></medium></media>
-<time_loop><processes><process ref="SD"><nonlinear_solver>newton</nonlinear_solver><convergence_criterion><type>DeltaX</type>
-<norm_type>NORM2</norm_type><abstol>1e-13</abstol></convergence_criterion><time_discretization><type>BackwardEuler</type>
-</time_discretization><time_stepping><type>FixedTimeStepping</type><t_initial>0</t_initial><t_end>{STEPS}</t_end><timesteps>
+<time_loop><processes><process ref="SD"><nonlinear_solver>newton</nonlinear_solver>
+<convergence_criterion><type>DeltaX</type>
+<norm_type>NORM2</norm_type><abstol>1e-13</abstol></convergence_criterion>
+<time_discretization><type>BackwardEuler</type>
+</time_discretization><time_stepping><type>FixedTimeStepping</type>
+<t_initial>0</t_initial><t_end>{STEPS}</t_end><timesteps>
 <pair><repeat>{STEPS}</repeat><delta_t>1</delta_t></pair></timesteps></time_stepping></process></processes>
 <output><type>VTK</type><prefix>out</prefix><suffix>_{{:timestep}}</suffix><data_mode>Ascii</data_mode>
 <compress_output>false</compress_output><variables><variable>sigma</variable></variables></output></time_loop>
 <parameters>{parameters}<parameter><name>pull</name><type>Function</type>
 <expression>0.005*x*sin(2*pi*t/{STEPS})</expression></parameter></parameters>
 <process_variables><process_variable><name>u</name><components>2</components><order>1</order>
-<initial_condition>rest</initial_condition><boundary_conditions>{held}</boundary_conditions></process_variable></process_variables>
-<nonlinear_solvers><nonlinear_solver><name>newton</name><type>Newton</type><max_iter>30</max_iter><linear_solver>lu</linear_solver>
-</nonlinear_solver></nonlinear_solvers><linear_solvers><linear_solver><name>lu</name><eigen><solver_type>SparseLU</solver_type>
+<initial_condition>rest</initial_condition>
+<boundary_conditions>{held}</boundary_conditions></process_variable></process_variables>
+<nonlinear_solvers><nonlinear_solver><name>newton</name><type>Newton</type><max_iter>30</max_iter>
+<linear_solver>lu</linear_solver>
+</nonlinear_solver></nonlinear_solvers><linear_solvers><linear_solver><name>lu</name>
+<eigen><solver_type>SparseLU</solver_type>
 </eigen></linear_solver></linear_solvers></OpenGeoSysProject>""")
     run(HOSTS / "ogs/bin/ogs", "job.prj")
     results = (Path(f"out_{step}.vtu").read_text() for step in range(1, STEPS + 1))

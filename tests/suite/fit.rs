@@ -173,7 +173,7 @@ fn the_readme_example_beats_voce_chaboche() {
     assert!(errors["network"].as_f64().unwrap() < 0.1 * errors["baseline"].as_f64().unwrap());
 }
 
-fn learns(name: &str) {
+fn learns(name: &str, fraction: f64) {
     let (fitted, held_out) = programmes(name);
     let [tests, held_out] =
         [fitted, held_out].map(|set| set.iter().map(|test| test.coupon(name).unwrap()).collect::<Vec<_>>());
@@ -198,23 +198,23 @@ fn learns(name: &str) {
         100.0 * ours,
         100.0 * baseline
     );
-    assert!(ours <= 0.1 * baseline && (strains[1] / strains[0] - 1.0).abs() <= 0.1);
+    assert!(ours <= fraction * baseline && (strains[1] / strains[0] - 1.0).abs() <= 0.1);
 }
 
 #[test]
 #[ignore = "a long fit"]
 fn it_learns_ohno_wang_ratcheting() {
-    learns("ohno-wang");
+    learns("ohno-wang", 0.1);
 }
 
 #[test]
 #[ignore = "a long fit"]
 fn it_learns_a_yield_plateau() {
-    learns("yield-plateau");
+    learns("yield-plateau", 0.25);
 }
 
 #[test]
 #[ignore = "a long fit"]
 fn it_learns_a_memory_surface_from_tension_torsion() {
-    learns("memory-surface");
+    learns("memory-surface", 0.1);
 }

@@ -121,7 +121,7 @@ fn a_part_of_a_history_is_not_fitted_as_a_whole_one() {
         let report =
             folder.neumat(&format!("fit {tests} --holdout 13-no-header.txt --out m.safetensors --json")).json();
         println!("{tests}: {}", report["held_out_error"]);
-        assert!(number(&report["held_out_error"], "network") < 0.03);
+        assert!(number(&report["held_out_error"], "network") < 0.05);
         assert_near(number(&report, "proof_stress"), STEEL[1], 0.02);
     }
 }

@@ -29,10 +29,11 @@ impl<W: Real> Equations<'_, W> {
     #[inline(always)]
     pub(super) fn newton<S: Over<W>, const N: usize>(&self, step: &Substep<S, N>, mut dp: S) -> Option<S> {
         let sloped = step.convert(&Lifted::<1>);
-        for _ in 0..MOST_ITERATIONS {
+        for iteration in 0..MOST_ITERATIONS {
             let residual = self.iterate(&sloped, &self.harden(&sloped, Slope::variable(dp))).residual;
             let change = correction(residual.value, residual.slope[0], step.slope);
-            dp = (dp + change).at_least(0.0);
+            // Across a kink of the tensile curve, whole corrections can go to and fro.
+            dp = (dp + change.times(if iteration < MOST_ITERATIONS / 4 { 1.0 } else { 0.5 })).at_least(0.0);
             if !change.square().any_above((dp.times(TOLERANCE) + S::from(1e-15)).square()) {
                 return Some(dp);
             }

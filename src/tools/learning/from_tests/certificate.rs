@@ -4,6 +4,9 @@ use super::tensile::{Curve, PROOF};
 use crate::material::hardening::{BACK_STRESSES, ModelDefinition, RADII, input};
 use anyhow::{Result, bail};
 
+/// The plastic strain at which a yield plateau usually ends.
+const PLATEAU: f64 = 0.02;
+
 /// The model with its first yield and its two fast back stresses scaled by `strength`, and its other hardening by `hardening`.
 fn scaled(model: &ModelDefinition, strength: f64, hardening: f64) -> ModelDefinition {
     let mut model = model.clone();
@@ -33,6 +36,25 @@ fn scaled(model: &ModelDefinition, strength: f64, hardening: f64) -> ModelDefini
     model
 }
 
+/// The model with a first yield that is higher by `extra`, and fades as a yield plateau ends.
+fn raised(model: &ModelDefinition, extra: f64) -> ModelDefinition {
+    let mut model = model.clone();
+    if let Some(term) = model.terms.first_yield.as_mut().filter(|_| extra > 0.0) {
+        let kept = model.yield_stress / (model.yield_stress + extra);
+        model.yield_stress += extra;
+        term.drops = term.drops.map(|drop| kept * drop);
+        (term.drops[3], term.rates[3]) = (term.drops[3] + 1.0 - kept, 1.0 / PLATEAU);
+        model
+            .terms
+            .tensile_curve
+            .iter_mut()
+            .flat_map(|term| term.slopes.as_flattened_mut())
+            .for_each(|slope| *slope *= kept);
+        model.terms.out_of_phase.iter_mut().for_each(|term| term.q *= kept);
+    }
+    model
+}
+
 /// The root of a rising function of a factor, by bisection.
 fn factor(mut range: [f64; 2], miss: impl Fn(f64) -> f64) -> f64 {
     for _ in 0..16 {
@@ -42,7 +64,7 @@ fn factor(mut range: [f64; 2], miss: impl Fn(f64) -> f64) -> f64 {
     range[0]
 }
 
-/// The model that has these values. Without a tensile strength, all its stresses change alike.
+/// The model that has these values.
 pub(super) fn adjusted(
     model: &ModelDefinition,
     proof_stress: Option<f64>,
@@ -63,10 +85,12 @@ pub(super) fn adjusted(
             own[0]
         );
     }
+    // Batches differ more in their proof stress than in their cyclic strength. So a higher one first makes a plateau.
+    let model = &raised(model, proof.min(Curve::of(model).at(PLATEAU)[1]) - own[0]);
     // The strength that gives the proof stress, at this ratio of the two factors.
     let with = |ratio: f64| {
         let refine = |strength: f64, _| strength * proof / measure(&scaled(model, strength, ratio * strength))[0];
-        let strength = (0..4).fold(proof / own[0], refine);
+        let strength = (0..5).fold(1.0, refine);
         scaled(model, strength, ratio * strength)
     };
     let found =

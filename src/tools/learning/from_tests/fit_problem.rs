@@ -88,7 +88,12 @@ impl<'a> FitProblem<'a> {
     /// A model may follow tests without scatter ever more closely.
     pub fn weights(&self) -> [f64; 3] {
         let ([law, output, hidden], noise) = (WEIGHTS, (self.scatter / USUAL_SCATTER).min(1.0));
-        [noise.max(0.4) * law, noise * output, noise * hidden].map(|weight| weight * self.scatter)
+        // Usual constants say less of a hot metal than the pretrained ones do of a cold one.
+        let law = law * if self.space.clock.is_some() { 0.4 } else { noise.max(0.4) };
+        // Fewer than three tests cannot show what a freer network would make up.
+        let freedom = if self.histories.len() < 3 { 1.0 } else { noise };
+        let hidden = hidden * if freedom < CLEAN / USUAL_SCATTER { 0.1 } else { 1.0 };
+        [law, freedom * output, freedom * hidden].map(|weight| weight * self.scatter)
     }
 
     /// Fits, and takes the scatter from what is left, in turn until that settles.
@@ -99,7 +104,7 @@ impl<'a> FitProblem<'a> {
             let misfit = self.misfit(&theta);
             let unseen = if self.histories.len() < 3 { (2.0 * misfit).min(USUAL_SCATTER) } else { 0.0 };
             let next = misfit.max(unseen).clamp(SCATTERS[0], SCATTERS[1]);
-            if (next / self.scatter - 1.0).abs() < 0.15 {
+            if (next / self.scatter - 1.0).abs() < if self.space.clock.is_some() { 0.1 } else { 0.15 } {
                 break;
             }
             self.scatter = next;
@@ -133,11 +138,14 @@ impl<'a> FitProblem<'a> {
             (path > 2.0 && space.shows(Needs::Transient))
                 .then(|| start(at::B + 1..at::Q, TABLE[at::B + 1].theta((1.0 / path).max(0.013)))),
         );
+        if space.clock.is_some() {
+            self.scatter *= 0.5;
+        }
         if starts.len() > 1 {
             starts = starts.into_par_iter().map(|start| self.descend(start, 8, 3e-3)).collect();
             starts.sort_by_cached_key(|start| self.cost(start).to_bits());
         }
-        self.settle(starts.swap_remove(0), 8, 20)
+        self.settle(starts.swap_remove(0), 10, if space.clock.is_some() { 25 } else { 20 })
     }
 }
 
@@ -173,9 +181,9 @@ pub(super) fn estimate(space: &Parameterisation, histories: &[History], earlier:
             trial[constant] =
                 if space.bounds(constant).is_some() { TABLE[constant].theta(value) } else { trial[constant] };
         }
-        for fraction in [0.65, 0.5, 0.4, 0.3] {
+        for fraction in [0.65, 0.5, 0.4, 0.35, 0.3, 0.3] {
             trial = loose.descend(trial, 8, 3e-3);
-            if loose.misfit(&trial) > (fraction * problem.misfit(&theta)).max(CLEAN) {
+            if !(0.5 * CLEAN..fraction * problem.misfit(&theta)).contains(&loose.misfit(&trial)) {
                 break;
             }
         }

@@ -76,6 +76,7 @@ impl Parameterisation {
         law[at::MODULUS] = 0.0;
         if !self.is_as_pretrained() {
             law.fill(0.0);
+            [at::STAGNANT_Q, at::DROP].into_iter().for_each(|constant| law[constant] = TABLE[constant].theta(0.0));
             neurons.chunks_mut(NEURON).for_each(|neuron| neuron[INPUTS + 1..].fill(0.0));
         }
         if self.is_stable {

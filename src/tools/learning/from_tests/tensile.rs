@@ -11,7 +11,7 @@ const KNOTS: usize = 4 * GROUPS;
 /// Of those, this many lie beyond the tests, up to this plastic strain.
 const BEYOND: usize = 12;
 const LAST_STRAIN: f64 = 2.0;
-/// A correction is no steeper than this fraction of the modulus, so that noise cannot make the metal unstable.
+/// A correction falls no faster than this fraction of the modulus, so that noise cannot make the metal unstable.
 const STEEPEST: f64 = 0.015;
 /// The exponents of Hollomon's law that metals have.
 const EXPONENTS: [f64; 2] = [0.05, 0.3];
@@ -131,7 +131,7 @@ impl Correction {
         for (knot, [miss, weight]) in sums.into_iter().enumerate().skip(1) {
             let most = STEEPEST * model.elasticity.youngs_modulus * (self.strains[knot] - self.strains[knot - 1]);
             self.stresses[knot] = (self.stresses[knot] + miss / weight)
-                .clamp(self.stresses[knot - 1] - most, self.stresses[knot - 1] + most);
+                .clamp(self.stresses[knot - 1] - most, self.stresses[knot - 1] + 5.0 * most);
         }
     }
 }
