@@ -57,9 +57,14 @@ fn the_search_path_goes_before_the_job_folder_and_that_before_the_embedded_model
 fn models_and_states_of_every_format_version_go_on_as_they_did() {
     // A hardening network may move within the error of its integration.
     let network = 5e-3 * YIELD;
-    for (name, bound) in
-        [("1/hardening", network), ("1/reference", 1e-6), ("1/increment", 1e-6), ("2/terms", network), ("2/hot", 1.0)]
-    {
+    for (name, bound) in [
+        ("1/hardening", network),
+        ("1/reference", 1e-6),
+        ("1/increment", 1e-6),
+        ("2/terms", network),
+        ("2/hot", 1.0),
+        ("3/damage", 2.0),
+    ] {
         let file = root().join("tests/formats").join(name);
         let material = Model::read(&file.with_extension("safetensors")).unwrap().material;
         let text = std::fs::read_to_string(file.with_extension("json")).unwrap();

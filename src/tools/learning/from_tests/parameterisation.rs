@@ -79,13 +79,15 @@ impl Parameterisation {
             [at::STAGNANT_Q, at::DROP].into_iter().for_each(|constant| law[constant] = TABLE[constant].theta(0.0));
             neurons.chunks_mut(NEURON).for_each(|neuron| neuron[INPUTS + 1..].fill(0.0));
         }
+        // The cyclic softening of cold metals is no guide to hot ones.
+        if self.is_stable || (self.knots.len() > 1 && !self.shows(Needs::Reversal)) {
+            law[at::Q..at::STAGNANT_Q].fill(0.0);
+            neurons.chunks_mut(NEURON).for_each(|neuron| neuron[INPUTS + 1 + BACK_STRESSES..].fill(0.0));
+        }
         if self.is_stable {
-            for (constant, value) in
-                [(at::Q, 0.0), (at::Q + 1, 0.0), (at::DROP, 0.0), (at::BETA, 0.0), (at::MEMORY_GROWTH, 0.5)]
-            {
+            for (constant, value) in [(at::DROP, 0.0), (at::BETA, 0.0), (at::MEMORY_GROWTH, 0.5)] {
                 law[constant] = TABLE[constant].theta(value);
             }
-            neurons.chunks_mut(NEURON).for_each(|neuron| neuron[INPUTS + 1 + BACK_STRESSES..].fill(0.0));
         }
         neurons.truncate(if self.form == Form::Classical { 0 } else { usize::MAX });
         [law.repeat(self.knots.len()), neurons].concat()
@@ -128,8 +130,9 @@ impl Parameterisation {
         TABLE[constant].heat == Heat::Varies || (TABLE[constant].heat == Heat::IsRate && self.clock.is_some())
     }
 
+    /// At another temperature the back stresses would not make up for its drop, and cycles would soften.
     fn has_first_yield(&self) -> bool {
-        self.is_as_pretrained() && self.yield_stress.is_none() && !self.is_stable
+        self.is_as_pretrained() && self.knots.len() == 1 && self.yield_stress.is_none() && !self.is_stable
     }
 
     /// The range of a parameter, unless it stays at its prior or has no effect.
