@@ -40,7 +40,7 @@ for name in "${@:?name the models to train, as the top of this script shows}"; d
     s275) metal s275 "$data"/structural/S275-*.csv ;;
     s355) metal s355 "$data"/structural/S355-HEM340-*.csv ;;
     s690) metal s690 "$data"/structural/S690-*.csv ;;
-    rebar-grade-60) metal rebar-grade-60 "$data"/rebar/A6*.csv --engineering ;;
+    rebar-grade-60) metal rebar-grade-60 "$data"/rebar/B7*.csv --engineering ;;
     dp780 | eddq) metal "$name" "$data/sheet/$name"-*.csv ;;
     aa6022) metal aa6022 $data/sheet/aa6022-all.csv ;;
     options)

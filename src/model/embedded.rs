@@ -26,7 +26,7 @@ pub(crate) static METALS: [Metal; 7] = metals! {
     "s275": "S275 plate. Tests from the database of Hartloper, Ozden, de Castro e Sousa and Lignos, EPFL (PDDL).",
     "s355": "S355, the flange of an HEM340. Tests from the database of Hartloper, Ozden, de Castro e Sousa and Lignos, EPFL (PDDL).",
     "s690": "S690 plate. Tests from the database of Hartloper, Ozden, de Castro e Sousa and Lignos, EPFL (PDDL).",
-    "rebar-grade-60": "Grade 60 reinforcing bar A6. Tests by Carreño, Lotfizadeh, Conte and Restrepo (BSD).",
+    "rebar-grade-60": "Grade 60 reinforcing bar B7. Tests by Carreño, Lotfizadeh, Conte and Restrepo (BSD).",
     "dp780": "Dual-phase sheet steel. Tests by Seong-Yong Yoon (MIT).",
     "eddq": "Deep-drawing sheet steel. Tests by Seong-Yong Yoon (MIT).",
     "aa6022": "Aluminium sheet. A test by Seong-Yong Yoon (MIT).",
