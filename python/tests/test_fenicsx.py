@@ -62,7 +62,7 @@ def test_a_heated_bar_follows_the_driver():
     stresses = json.loads(subprocess.check_output(command, env=os.environ | AS_ROOT, timeout=600))
     durations, temperatures = np.array(steps, dtype=float).T
     # With a shear strain held, the driver takes the solid's straight step in strain, and not that of a truss.
-    path = {"e11": -4e-5 * (temperatures - 500), "e12": np.zeros(len(steps))}
+    path = {"e11": -4e-5 * (temperatures - 500), "e23": np.zeros(len(steps))}
     expected = neumat.Model(model).drive(path, time=durations.cumsum(), temperature=temperatures)["s11"]
     np.testing.assert_allclose(stresses, expected, atol=1e-4)
     assert expected[3] < 1.3 * expected[4] < 0
