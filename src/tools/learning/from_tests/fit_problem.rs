@@ -88,10 +88,10 @@ impl<'a> FitProblem<'a> {
     /// A model may follow tests without scatter ever more closely.
     pub fn weights(&self) -> [f64; 3] {
         let ([law, output, hidden], noise) = (WEIGHTS, (self.scatter / USUAL_SCATTER).min(1.0));
-        // Usual constants say less of a hot metal than the pretrained ones do of a cold one.
-        let law = law * if self.space.clock.is_some() { 0.4 } else { noise.max(0.4) };
         // Fewer than three tests cannot show what a freer network would make up.
         let freedom = if self.histories.len() < 3 { 1.0 } else { noise };
+        // Usual constants say less of a hot metal than the pretrained ones do of a cold one.
+        let law = law * if self.space.clock.is_some() { 0.4 } else { noise.max(0.4).min(freedom) };
         let hidden = hidden * if freedom < CLEAN / USUAL_SCATTER { 0.1 } else { 1.0 };
         [law, freedom * output, freedom * hidden].map(|weight| weight * self.scatter)
     }
