@@ -1,6 +1,6 @@
 //! Forward-mode differentiation of any number type.
 
-use super::number::{Constant, Conversion, Function, Number, Smooth};
+use super::number::{Constant, Conversion, Function, Map, Number, Smooth};
 use super::{Real, apart, each};
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -34,6 +34,19 @@ impl<T: Real, D: Real + From<T>, const M: usize> Forward<T, D, M> {
     #[inline(always)]
     pub fn through(self, value: T, derivative: T) -> Self {
         apart!(D, Self { value, slope: each!(k < M => self.slope[k] * D::from(derivative)) })
+    }
+}
+
+impl<T: Number, D: Real + From<T>, const M: usize> Forward<T, D, M> {
+    #[inline(always)]
+    pub fn exponential(self) -> Self {
+        let value = self.value.exp();
+        self.through(value, value)
+    }
+
+    #[inline(always)]
+    pub fn logarithm(self) -> Self {
+        self.through(self.value.ln(), self.value.inverse())
     }
 }
 
@@ -145,6 +158,19 @@ impl<T: Smooth, D: Smooth + From<T>, const M: usize> Smooth for Forward<T, D, M>
         let result = F::of(Slope::variable(self.value));
         self.through(result.value, result.slope[0])
     }
+
+    #[inline(always)]
+    fn apply_map<F: Map>([x, y]: [Self; 2], parameter: Self) -> [Self; 2] {
+        if const { M <= 2 } {
+            return F::of([x, y], parameter);
+        }
+        let seeded = each!(k < 2 => Forward { value: [x, y][k].value, slope: each!(j < 2 => T::from(if j == k { 1.0 } else { -0.0 })) });
+        let results = apart!(D, F::of::<Forward<T, T, 2>>(seeded, Forward::lift(parameter.value)));
+        each!(k < 2 => {
+            let Forward { value, slope: [by_x, by_y] } = results[k];
+            Self { value, ..x.through(value, by_x) + y.through(value, by_y) }
+        })
+    }
 }
 
 impl<C: Copy, T, D, const M: usize> Constant<C> for Forward<T, D, M>
@@ -197,12 +223,11 @@ impl<S: Number, const M: usize> Number for Forward<S, S, M> {
     }
     #[inline(always)]
     fn exp(self) -> Self {
-        let value = self.value.exp();
-        self.through(value, value)
+        self.exponential()
     }
     #[inline(always)]
     fn ln(self) -> Self {
-        self.through(self.value.ln(), self.value.inverse())
+        self.logarithm()
     }
 }
 

@@ -7,6 +7,11 @@ pub trait Function {
     fn of<T: Real>(x: T) -> T;
 }
 
+/// The same for two functions of two variables, and of a parameter that has no derivatives.
+pub trait Map {
+    fn of<T: Smooth>(variables: [T; 2], parameter: T) -> [T; 2];
+}
+
 /// Arithmetic that scalars and groups of four have in common.
 pub trait Smooth: Real {
     /// In each element, `then` if `self > other`, and `otherwise` if not.
@@ -15,6 +20,11 @@ pub trait Smooth: Real {
     #[inline(always)]
     fn apply<F: Function>(self) -> Self {
         F::of(self)
+    }
+
+    #[inline(always)]
+    fn apply_map<F: Map>(variables: [Self; 2], parameter: Self) -> [Self; 2] {
+        F::of(variables, parameter)
     }
 }
 

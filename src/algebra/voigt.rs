@@ -74,6 +74,13 @@ impl<S: Real> Strain<S> {
     }
 }
 
+impl Strain {
+    #[inline(always)]
+    pub(crate) fn is_zero(&self) -> bool {
+        matches!(self.0, [0.0, 0.0, 0.0, 0.0, 0.0, 0.0])
+    }
+}
+
 macro_rules! six_values {
     ($($tensor:ident)*) => {$(
         impl $tensor {
@@ -86,7 +93,8 @@ macro_rules! six_values {
             /// Overwrites the first six values of a slice.
             #[inline(always)]
             pub fn write(self, values: &mut [f64]) {
-                values[..6].copy_from_slice(&self.0);
+                let values = &mut values[..6];
+                each!(i < 6 => values[i] = self.0[i]);
             }
         }
 

@@ -1,6 +1,6 @@
 //! Reading the arrays that Fortran hosts pass.
 
-use crate::algebra::Rotation;
+use crate::algebra::{Rotation, sum};
 use std::slice::from_raw_parts;
 
 /// The host's array, which may be null if it is empty.
@@ -16,9 +16,9 @@ pub(super) unsafe fn slice_or_empty<'a, T>(values: *const T, count: i32) -> &'a 
 /// Whether `DROT` says anything. A host without rotations passes the identity, or leaves zeros.
 #[inline(always)]
 pub(super) fn is_turning(rotation: &[f64; 9]) -> bool {
-    const IDENTITY: [f64; 9] = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
-    let differs = (0..9).fold(false, |differs, k| differs | (rotation[k] != IDENTITY[k]));
-    differs && *rotation != [0.0; 9]
+    let diagonal = [rotation[0], rotation[4], rotation[8]];
+    let off_diagonal = sum!(k < 6 => rotation[1 + k + k / 3].abs());
+    off_diagonal != 0.0 || !matches!(diagonal, [1.0, 1.0, 1.0] | [0.0, 0.0, 0.0])
 }
 
 /// The rotation in a matrix that is stored by columns, if it is one.
@@ -43,4 +43,14 @@ pub(super) unsafe fn procedure(jstep: *const i32, others: &[*const i32]) -> Opti
         [1..=i32::MAX, procedure @ 1..=99, 0 | 1, flag @ (0 | 1)] => Some((procedure, flag == 1)),
         _ => None,
     }
+}
+
+/// A quick test of `JSTEP(4)` alone, which [`procedure`] must confirm.
+///
+/// # Safety
+/// As for [`procedure`].
+#[inline(always)]
+pub(super) unsafe fn may_be_perturbation(jstep: *const i32) -> bool {
+    // SAFETY: the caller's promise.
+    !jstep.is_null() && unsafe { jstep.add(3).read_volatile() } == 1
 }

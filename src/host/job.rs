@@ -19,18 +19,29 @@ pub(super) fn stop(message: &str) -> ! {
     system::exit()
 }
 
+const INTERNAL: &str = "an internal error occurred; please report it";
+
 /// Runs an entry point, so that no panic unwinds into the host.
 #[inline(always)]
 pub(super) fn guard<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("an internal error occurred; please report it".into()))
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(INTERNAL.into()))
 }
 
-/// Runs a solver's entry point, and stops the job if it fails.
+/// Runs a solver's entry point, and stops the job if it fails or panics.
 #[inline(always)]
 pub(super) fn run(work: impl FnOnce() -> Result<(), String>) {
-    if let Err(message) = guard(work) {
+    /// Only a panic drops it. `catch_unwind` would copy all of the host's arguments on each call.
+    struct StopOnPanic;
+    impl Drop for StopOnPanic {
+        fn drop(&mut self) {
+            stop(INTERNAL)
+        }
+    }
+    let armed = StopOnPanic;
+    if let Err(message) = work() {
         stop(&message);
     }
+    std::mem::forget(armed);
 }
 
 /// Asks for a smaller step. CalculiX passes −1 and cuts back on any positive value; Abaqus passes a large one.

@@ -98,8 +98,11 @@ impl Entry {
 pub(super) unsafe fn find(name: *const c_char) -> Result<&'static Entry, String> {
     let mut link = &FIRST;
     loop {
-        // SAFETY: the caller's promise.
-        let entry = link.get_or_try_init(|| unsafe { Entry::open(name.cast()) })?;
+        let entry = match link.get() {
+            Some(entry) => entry,
+            // SAFETY: the caller's promise.
+            None => link.get_or_try_init(|| unsafe { Entry::open(name.cast()) })?,
+        };
         // SAFETY: the caller's promise.
         if unsafe { entry.matches(name.cast()) } {
             return Ok(entry);

@@ -1,6 +1,6 @@
 //! The Abaqus `UMAT` argument list, as Abaqus/Standard and CalculiX pass it.
 
-use super::arguments::{is_turning, procedure, rigid, slice_or_empty};
+use super::arguments::{is_turning, may_be_perturbation, procedure, rigid, slice_or_empty};
 use super::creep::{self, Creep};
 use super::props::{Scales, options};
 use super::{calculix, job, registry};
@@ -98,21 +98,12 @@ pub unsafe extern "C" fn neumat_umat(
             }
             conditions.place = [noel.as_ref().map_or(0, |&number| number), npt.as_ref().map_or(0, |&number| number)];
             let (conditions, crept_before) = (&conditions, material.viscous_energy(state));
-            let creep = |state: &[f64]| {
-                Creep::of(
-                    material,
-                    options.unit,
-                    conditions,
-                    Stress(shape.expand(from_raw_parts(stress, count))),
-                    state,
-                )
-            };
-            let before = if is_calculix || !material.depends_on_time() { None } else { creep(state) };
-            let step = if is_calculix {
-                None
-            } else {
-                procedure(jstep, &[kinc, kspt, layer, npt, noel, nprops, nstatv, ntens, nshr, ndi])
-            };
+            let (mut before, mut step) = (None, None);
+            if !is_calculix && (material.depends_on_time() || may_be_perturbation(jstep)) {
+                let start = Stress(shape.expand(from_raw_parts(stress, count)));
+                before = Creep::of(material, options.unit, conditions, start, state);
+                step = procedure(jstep, &[kinc, kspt, layer, npt, noel, nprops, nstatv, ntens, nshr, ndi]);
+            }
             let outcome = if matches!(step, Some((_, true))) {
                 let (increment, stress) = (from_raw_parts(dstran, count), from_raw_parts_mut(stress, count));
                 let options = Options { unit: options.unit * material.stiffness_ratio(state, conditions), ..options };
@@ -163,10 +154,16 @@ pub unsafe extern "C" fn neumat_umat(
                         dissipation = (dissipation - crept).max(0.0);
                     }
                     add(&mut *spd, dissipation);
-                    match (before.and_then(|_| Creep::shortening(before, creep(state))), step) {
-                        (Some(fraction), Some((key, _))) if AUTOMATIC.contains(&key) => job::cut_back(pnewdt, fraction),
-                        (Some(_), _) => creep::warn(),
-                        _ => {}
+                    if before.is_some() {
+                        let end = Stress(shape.expand(from_raw_parts(stress, count)));
+                        let after = Creep::of(material, options.unit, conditions, end, state);
+                        match (Creep::shortening(before, after), step) {
+                            (Some(fraction), Some((key, _))) if AUTOMATIC.contains(&key) => {
+                                job::cut_back(pnewdt, fraction)
+                            }
+                            (Some(_), _) => creep::warn(),
+                            _ => {}
+                        }
                     }
                 }
                 Err(_) => job::cut_back(pnewdt, job::CUTBACK),
@@ -222,7 +219,7 @@ fn update_in_general(
     tangent: &mut [f64],
 ) -> Result<(Stress, f64), Refusal> {
     let (mut increment, mut end) = (Strain(shape.expand(increment)), Stress(shape.expand(stress)));
-    let mut all = Stiffness::default();
+    let mut all = Stiffness([[0.0; 6]; 6]);
     let mut update =
         |state: &mut [f64]| shape.advance(material, options, conditions, &mut increment, &mut end, state, &mut all);
     let outcome = if is_turning(rotation) { update_turned(material, rotation, state, update) } else { update(state) };

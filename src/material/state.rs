@@ -139,5 +139,5 @@ pub(super) fn record_flow<S: Real>(state: &mut [S], p: S, plastic_increment: Dev
     let back_stress = Stress::compose(back_stress, S::from(0.0)).0;
     state[ACCUMULATED] = p;
     each!(i < 6 => state[PLASTIC_STRAIN + i] = state[PLASTIC_STRAIN + i] + increment[i]);
-    state[BACK_STRESS..][..6].copy_from_slice(&back_stress);
+    each!(i < 6 => state[BACK_STRESS + i] = back_stress[i]);
 }

@@ -1,8 +1,8 @@
 //! One strain increment at one point, in three dimensions: the checks, the elastic trial, and the hand-over to a law.
 
 use super::{Conditions, Law, Material, state};
-use crate::algebra::simd::{Kernel, Lanes, WIDTH};
-use crate::algebra::{Deviator, Real, Stiffness, Strain, Stress, each};
+use crate::algebra::simd::{Kernel, Lanes, Scalar, Task, Vector, WIDTH};
+use crate::algebra::{Deviator, Number, Real, Stiffness, Strain, Stress, each};
 
 /// A strain increment with a larger norm is absurd.
 pub(crate) const LARGEST_INCREMENT: f64 = 1.0;
@@ -117,6 +117,13 @@ pub(crate) fn is_bounded<L: Lanes>(values: &[f64], bound: f64) -> bool {
     squares.all_at_most(bound * bound)
 }
 
+/// The same for a tensor.
+#[inline(always)]
+fn are_six_bounded<V: Vector>([a, b, c, d, e, f]: [f64; 6], bound: f64) -> bool {
+    let [first, rest] = [V::from_array([a, b, c, d]), V::from_array([e, f, 0.0, 0.0])];
+    Scalar::sum(first.mul_add(first, rest.square())).get() <= bound * bound
+}
+
 impl Material {
     /// Advances stress and state by a strain increment, and returns the energy per volume that it dissipates.
     ///
@@ -148,7 +155,7 @@ impl Material {
         tangent: &mut Stiffness,
     ) -> Result<f64, Refusal> {
         let state = &mut state[..self.state_size];
-        self.isa.run(&mut Update {
+        self.isa.run_task(&mut Update {
             material: self,
             options,
             conditions,
@@ -185,7 +192,7 @@ impl Material {
             return None;
         }
         let elastic = if direct == 1 { -nu * xx } else { (xx + yy) * nu * (nu - 1.0).inverse() };
-        (direct..3).for_each(|free| increment.0[free] = elastic);
+        each!(i < 3 => if i >= direct { increment.0[i] = elastic });
         let mut update = Update {
             material: self,
             options,
@@ -197,17 +204,16 @@ impl Material {
             direct,
             added_volume: 0.0,
         };
-        let dissipation = self.isa.run(&mut update).ok()?;
+        let dissipation = self.isa.run_task(&mut update).ok()?;
         let added = update.added_volume * if direct == 1 { 0.5 } else { 1.0 };
-        (direct..3).for_each(|free| increment.0[free] += added);
+        each!(i < 3 => if i >= direct { increment.0[i] += added });
         Some(dissipation)
     }
 
     /// Writes the elastic tangent in the host's unit.
     #[inline(always)]
     pub fn elastic_tangent(&self, unit: f64, tangent: &mut Stiffness) {
-        let entries = self.stiffness.0.as_flattened();
-        *tangent = Stiffness(each!(j < 6 => each!(i < 6 => entries[6 * j + i] * unit)));
+        *tangent = Stiffness(each!(j < 6 => each!(i < 6 => self.stiffness.0[j][i] * unit)));
     }
 
     /// The elastic step of a law whose surface has the radius `σY0 + R1 + R2`, and whose modulus is constant.
@@ -221,7 +227,7 @@ impl Material {
     ) -> Option<(Stress, f64)> {
         let trial = *stress + self.elasticity.stress(*increment) * unit;
         let radius = (self.yield_stress + state[state::RADII] + state[state::RADII + 1]) * unit;
-        (state::is_inside(trial, radius, state) || *increment == Strain::default()).then_some((trial, 1.0))
+        (state::is_inside(trial, radius, state) || increment.is_zero()).then_some((trial, 1.0))
     }
 
     /// Refuses a time or a temperature that the model needs and cannot use.
@@ -269,11 +275,11 @@ pub(super) struct Update<'a> {
 
 impl Update<'_> {
     #[inline(always)]
-    fn check<L: Lanes>(&self) -> Result<(), Refusal> {
-        if !is_bounded::<L>(&self.increment.0, LARGEST_INCREMENT) {
+    fn check<V: Vector>(&self) -> Result<(), Refusal> {
+        if !are_six_bounded::<V>(self.increment.0, LARGEST_INCREMENT) {
             return Err(Refusal::Increment);
         }
-        if !(is_bounded::<L>(&self.stress.0, LARGEST_VALUE) && is_bounded::<L>(self.state, LARGEST_VALUE)) {
+        if !(are_six_bounded::<V>(self.stress.0, LARGEST_VALUE) && is_bounded::<V::Lanes>(self.state, LARGEST_VALUE)) {
             return Err(Refusal::State);
         }
         if self.material.needs_conditions() { self.material.check(self.conditions) } else { Ok(()) }
@@ -281,12 +287,12 @@ impl Update<'_> {
 
     /// Takes the step if the law finds it elastic.
     #[inline(always)]
-    fn try_elastic(&mut self) -> bool {
+    fn try_elastic<V: Vector>(&mut self) -> bool {
         let (material, unit) = (self.material, self.options.unit);
         let elastic = match &material.law {
             Law::Reference(_) => material.within_von_mises(unit, self.increment, self.stress, self.state),
             Law::Hardening(network) => {
-                network.elastic_step(material, unit, self.conditions, (self.increment, self.stress, self.state))
+                network.elastic_step::<V>(material, unit, self.conditions, (self.increment, self.stress, self.state))
             }
             Law::Increment(network) => network.elastic_step(self.increment, self.stress),
         };
@@ -318,21 +324,22 @@ impl Update<'_> {
     }
 }
 
-impl Kernel for &mut Update<'_> {
+impl Task for &mut Update<'_> {
     type Output = Result<f64, Refusal>;
 
     #[inline(always)]
-    fn run<L: Lanes>(self) -> Self::Output {
-        self.check::<L>()?;
-        if self.try_elastic() {
+    fn run<V: Vector>(self) -> Self::Output {
+        self.check::<V>()?;
+        if self.try_elastic::<V>() {
             return Ok(0.0);
         }
+        let isa = self.material.isa;
         match (&self.material.law, self.options.engine) {
-            (Law::Reference(law), _) => L::run((law, self)),
+            (Law::Reference(law), _) => isa.run((law, self)),
             (Law::Hardening(network), Engine::Simd) => network.flow(self).ok_or(Refusal::NoConvergence),
             (Law::Hardening(network), Engine::Candle) => network.flow_on_candle(self).ok_or(Refusal::NoConvergence),
-            (Law::Increment(network), Engine::Simd) => L::run((&**network, self)),
-            (Law::Increment(network), Engine::Candle) => L::run((&OnCandle(&**network), self)),
+            (Law::Increment(network), Engine::Simd) => isa.run((&**network, self)),
+            (Law::Increment(network), Engine::Candle) => isa.run((&OnCandle(&**network), self)),
         }
     }
 }

@@ -77,7 +77,7 @@ impl StressState {
     #[inline(always)]
     pub fn reduce(self, all: &[f64; 6], values: &mut [f64]) {
         if self == Self::SOLID {
-            return values[..6].copy_from_slice(all);
+            return Stress(*all).write(values);
         }
         each!(i < 6 => if self.has(i) { values[self.position(i)] = all[i] });
     }
@@ -86,7 +86,9 @@ impl StressState {
     #[inline(always)]
     pub fn reduce_tangent(self, all: &Stiffness, values: &mut [f64]) {
         if self == Self::PLANE_STRESS {
-            return values[..9].copy_from_slice([0, 1, 3].map(|j| [0, 1, 3].map(|i| all.0[j][i])).as_flattened());
+            let values = &mut values[..9];
+            each!(j < 3 => each!(i < 3 => values[3 * j + i] = all.0[j + j / 2][i + i / 2]));
+            return;
         }
         each!(j < 6 => if self.has(j) { self.reduce(&all.0[j], &mut values[self.position(j) * self.components()..]) });
     }
@@ -152,7 +154,7 @@ impl Call<'_> {
             material.advance_reduced(shape.direct, options, conditions, increment, stress, state, tangent)
         {
             // An elastic tangent is still stiff across the thickness.
-            let lateral: f64 = tangent.0[2][shape.direct..3].iter().sum();
+            let lateral = tangent.0[2][2] + if shape.direct == 1 { tangent.0[2][1] } else { 0.0 };
             let is_condensed = lateral.abs() < 1e-9 * material.elasticity().bulk_modulus * options.unit;
             if !is_condensed {
                 let free = each!(i < 6 => (shape.direct..3).contains(&i));

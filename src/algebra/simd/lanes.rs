@@ -192,7 +192,7 @@ macro_rules! lanes {
 
 /// Four lanes.
 macro_rules! vector {
-    ($name:ident: $count:literal $indices:tt, $is_fast:literal $($features:literal)?, $table:tt) => {
+    ($name:ident: $count:literal $indices:tt, $lanes:ident, $is_fast:literal $($features:literal)?, $table:tt) => {
         arithmetic!($name, $count, $indices, [$($features)?], $table);
 
         impl Smooth for $name {
@@ -203,6 +203,7 @@ macro_rules! vector {
         }
 
         impl Vector for $name {
+            type Lanes = $lanes;
             const HAS_SHORTCUTS: bool = $is_fast;
             #[inline(always)]
             fn from_array(values: [f64; 4]) -> Self {
@@ -235,7 +236,7 @@ macro_rules! instruction_set {
 // The portable path takes the vectors that every processor of its kind has: the optimiser is slow to find them again among
 // scalars.
 #[cfg(target_arch = "x86_64")]
-instruction_set!(lanes(Portable: 4 [0 1 2 3], 4, Sse2Vector, portable), vector(Sse2Vector: 2 [0 1], false), {
+instruction_set!(lanes(Portable: 4 [0 1 2 3], 4, Sse2Vector, portable), vector(Sse2Vector: 2 [0 1], Portable, false), {
     register: __m128d,
     splat: _mm_set1_pd, add: _mm_add_pd, sub: _mm_sub_pd, mul: _mm_mul_pd, div: _mm_div_pd,
     sqrt: _mm_sqrt_pd, max: _mm_max_pd, min: _mm_min_pd, fuse: Real::mul_add,
@@ -247,7 +248,7 @@ instruction_set!(lanes(Portable: 4 [0 1 2 3], 4, Sse2Vector, portable), vector(S
 });
 
 #[cfg(target_arch = "aarch64")]
-instruction_set!(lanes(Portable: 4 [0 1 2 3], 8, NeonVector, portable), vector(NeonVector: 2 [0 1], true), {
+instruction_set!(lanes(Portable: 4 [0 1 2 3], 8, NeonVector, portable), vector(NeonVector: 2 [0 1], Portable, true), {
     register: float64x2_t,
     splat: vdupq_n_f64, add: vaddq_f64, sub: vsubq_f64, mul: vmulq_f64, div: vdivq_f64,
     sqrt: vsqrtq_f64, max: vmaxnmq_f64, min: vminnmq_f64, fuse: f64::mul_add,
@@ -259,7 +260,7 @@ instruction_set!(lanes(Portable: 4 [0 1 2 3], 8, NeonVector, portable), vector(N
 });
 
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-instruction_set!(lanes(Portable: 8 [0 1 2 3 4 5 6 7], 4, PlainVector, portable), vector(PlainVector: 4 [0 1 2 3], false), {
+instruction_set!(lanes(Portable: 8 [0 1 2 3 4 5 6 7], 4, PlainVector, portable), vector(PlainVector: 4 [0 1 2 3], Portable, false), {
     register: f64,
     splat: std::convert::identity, add: f64::add, sub: f64::sub, mul: f64::mul, div: f64::div, sqrt: f64::sqrt,
     max: Real::max, min: Real::min, fuse: Real::mul_add,
@@ -271,7 +272,7 @@ instruction_set!(lanes(Portable: 8 [0 1 2 3 4 5 6 7], 4, PlainVector, portable),
 });
 
 #[cfg(target_arch = "x86_64")]
-instruction_set!(lanes(Avx2: 2 [0 1], 8, AvxVector, avx2 "avx2,fma"), vector(AvxVector: 1 [0], true "avx2,fma"), {
+instruction_set!(lanes(Avx2: 2 [0 1], 8, AvxVector, avx2 "avx2,fma"), vector(AvxVector: 1 [0], Avx2, true "avx2,fma"), {
     register: __m256d,
     splat: _mm256_set1_pd, add: _mm256_add_pd, sub: _mm256_sub_pd, mul: _mm256_mul_pd, div: _mm256_div_pd,
     sqrt: _mm256_sqrt_pd, max: _mm256_max_pd, min: _mm256_min_pd, fuse: f64::mul_add,

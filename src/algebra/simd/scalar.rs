@@ -6,6 +6,8 @@ use std::ops::{Add, Div, Mul, Sub};
 
 /// Four lanes.
 pub(crate) trait Vector: Smooth + From<Scalar<Self>> + Constant<f64> + Constant<[f64; 4]> {
+    /// Eight lanes in the same registers.
+    type Lanes: super::Lanes;
     /// Whether this instruction set is worth the time that a special case takes to compile.
     const HAS_SHORTCUTS: bool;
     fn from_array(values: [f64; 4]) -> Self;

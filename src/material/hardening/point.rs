@@ -48,7 +48,8 @@ impl<S: Real, const N: usize> Point<S, N> {
     where
         S: Solver<W>,
     {
-        weights.equations().radius_at(&self.state(), &Increment::isochoric(Deviator::zero()))
+        let law = weights.equations();
+        law.radius(law.free_radius(&self.state().invariants(Deviator::zero())), S::from(0.0))
     }
 
     /// The point after a strain increment `Δe`, or `None` if that takes too many substeps.

@@ -97,7 +97,7 @@ impl IncrementNetwork {
     /// It has no yield surface, and answers every step that moves.
     #[inline(always)]
     pub(super) fn elastic_step(&self, increment: &Strain, stress: &Stress) -> Option<(Stress, f64)> {
-        (*increment == Strain::default()).then_some((*stress, 1.0))
+        increment.is_zero().then_some((*stress, 1.0))
     }
 
     /// What the network is asked. The total strain is the one that the stress and the plastic strain imply.

@@ -5,7 +5,7 @@ use super::layout::{self, STATE_SIZE};
 use super::material::HardeningNetwork;
 use crate::algebra::simd::{Kernel, Lanes, WIDTH, has_shortcuts};
 use crate::algebra::{Real, Strain, Stress, each};
-use crate::material::hardening::law::State;
+use crate::material::hardening::law::{Scope, State};
 use crate::material::{Conditions, LARGEST_INCREMENT, LARGEST_VALUE, Material, is_bounded};
 
 /// Eight points in three dimensions, one in each lane, in the host's unit.
@@ -49,8 +49,7 @@ impl Kernel for BlockUpdate<'_> {
         let is_sound = is_bounded::<L>(block.increment.as_flattened(), LARGEST_INCREMENT / 2.0)
             && is_bounded::<L>(block.stress.as_flattened(), LARGEST_VALUE / 2.0)
             && is_bounded::<L>(block.state.as_flattened(), LARGEST_VALUE / 2.0);
-        // The second test lets the compiler leave the viscous flow rule out.
-        if !is_sound || network.weights.coefficients.terms.viscosity.is_some() || network.curves.is_some() {
+        if !is_sound || network.scope() == Scope::Any {
             return false;
         }
         let stress = Stress(each!(i < 6 => L::load(&block.stress[i]).times(unit.inverse())));
@@ -58,8 +57,8 @@ impl Kernel for BlockUpdate<'_> {
         for (lanes, values) in state.iter_mut().zip(&block.state) {
             *lanes = L::load(values);
         }
-        let context = network.context(&Conditions::UNKNOWN, 3, &[], room);
-        let start: State<L> = layout::load(&network.weights, stress.deviator(), &state, unit);
+        let context = network.context(Scope::Cold, &Conditions::UNKNOWN, 3, &[], room);
+        let start: State<L> = layout::load(&context.law, stress.deviator(), &state, unit);
         let strain = Strain(each!(i < 6 => L::load(&block.increment[i])));
         let increment = context.increment(context.volume(stress.mean(), start.accumulated), strain);
         let Some(end) = context.law.advance(start, increment) else { return false };

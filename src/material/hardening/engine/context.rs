@@ -2,9 +2,10 @@
 
 use super::layout::{self, TEMPERATURE};
 use super::material::HardeningNetwork;
+use crate::algebra::simd::{Scalar, Vector};
 use crate::algebra::{Deviator, Number, Over, Real, Solver, Strain, Stress};
 use crate::material::hardening::integrate::{Heating, Increment, Reduction};
-use crate::material::hardening::law::{Coefficients, Equations, Invariants, State};
+use crate::material::hardening::law::{Coefficients, Equations, Invariants, Scope, State};
 use crate::material::{Conditions, KELVIN, LARGEST_VALUE, Material, state};
 
 /// Room for the coefficients at two temperatures.
@@ -40,22 +41,36 @@ impl HardeningNetwork {
         Some([curves.held(start), end])
     }
 
+    /// The narrowest scope that holds the law.
+    #[inline(always)]
+    pub(super) fn scope(&self) -> Scope {
+        if !self.weights.is_extended {
+            Scope::Plain
+        } else if self.curves.is_none() && self.weights.coefficients.terms.viscosity.is_none() {
+            Scope::Cold
+        } else {
+            Scope::Any
+        }
+    }
+
     /// A step of a point with that many direct stresses.
     #[inline(always)]
     pub(super) fn context<'a>(
         &'a self,
+        scope: Scope,
         conditions: &Conditions,
         direct: usize,
         state: &[f64],
         [first, last]: &'a mut Room,
     ) -> StepContext<'a> {
-        let (mut law, temperatures) = (self.weights.equations(), self.temperatures(conditions, state));
+        let mut law = Equations { scope, ..self.weights.equations() };
+        let temperatures = if scope == Scope::Any { self.temperatures(conditions, state) } else { None };
         let mut before = law.k;
         if let Some([start, end]) = temperatures {
             law.k = last.insert(self.coefficients_at(end));
             before = if start == end { law.k } else { first.insert(self.coefficients_at(start)) };
         }
-        let duration = if law.k.terms.viscosity.is_some() { conditions.duration } else { 0.0 };
+        let duration = if law.viscosity().is_some() { conditions.duration } else { 0.0 };
         let reduction =
             if direct < 3 { Some(Reduction::new(direct, self.definition.elasticity.poissons_ratio)) } else { None };
         StepContext { network: self, before, law, temperatures, duration, reduction }
@@ -65,13 +80,17 @@ impl HardeningNetwork {
     #[inline(always)]
     pub(in crate::material) fn stiffness_ratio(&self, state: &[f64], conditions: &Conditions) -> f64 {
         // A corrupt state has an elastic tangent too.
-        let fallen = self.weights.equations().stiffness(state[state::ACCUMULATED].at_least(0.0).min(LARGEST_VALUE)).0;
-        match self.curves.as_ref().zip(self.temperatures(conditions, state)) {
-            Some((curves, [start, _])) => {
-                fallen * curves.at(start).youngs_modulus / self.definition.elasticity.youngs_modulus
-            }
-            None => fallen,
-        }
+        let p = state[state::ACCUMULATED];
+        let fallen = if p > 0.0 { self.weights.equations().stiffness(p.min(LARGEST_VALUE)).0 } else { 1.0 };
+        if self.curves.is_some() { fallen * self.thermal_stiffness_ratio(state, conditions) } else { fallen }
+    }
+
+    #[inline(never)]
+    fn thermal_stiffness_ratio(&self, state: &[f64], conditions: &Conditions) -> f64 {
+        let hot = self.curves.as_ref().zip(self.temperatures(conditions, state));
+        hot.map_or(1.0, |(curves, [start, _])| {
+            curves.at(start).youngs_modulus / self.definition.elasticity.youngs_modulus
+        })
     }
 
     /// The overstress of a viscous point in MPa, and `dp/dt` at it.
@@ -87,14 +106,13 @@ impl HardeningNetwork {
             law.k = room.insert(self.coefficients_at(start));
         }
         let size = (stress - Stress::read(&state[state::BACK_STRESS..])).deviator().norm() / unit;
-        let overstress =
-            (size - law.radius_under(&layout::scalars(&self.weights, state), stress, unit)).at_least(1e-30);
+        let overstress = (size - law.radius_under::<f64>(&layout::scalars(&law, state), stress, unit)).at_least(1e-30);
         Some([overstress, law.k.terms.viscosity?.log_rate(overstress).clamp(-600.0, 600.0).exp()])
     }
 
     /// The stress and the stiffness ratio after a step, if it changes nothing else.
     #[inline(always)]
-    pub(in crate::material) fn elastic_step(
+    pub(in crate::material) fn elastic_step<V: Vector>(
         &self,
         material: &Material,
         unit: f64,
@@ -109,16 +127,25 @@ impl HardeningNetwork {
             law.k = room.insert(self.coefficients_at(end));
             ratio = law.k.three_g * self.weights.coefficients.three_g.inverse();
         }
-        let x = layout::scalars::<f64, f64>(&self.weights, state);
-        let f = law.stiffness(x.accumulated).0;
+        let x = layout::scalars::<f64, Scalar<V>>(&law, state);
+        if self.scope() != Scope::Any && x.accumulated.get() == 0.0 && x.memory.get() == 0.0 {
+            // Most points of a job never yield. Of all the terms, only the pressure can have shrunk their surface.
+            let trial = *stress + material.elasticity.stress(*increment) * unit;
+            let shrinkage = law.terms().asymmetry.map_or(0.0, |term| term.largest());
+            let radius = (law.k.yield_stress + Scalar::sum(x.radii).get() - shrinkage).at_least(0.0);
+            if state::is_inside(trial, radius * unit, state) {
+                return Some((trial, 1.0));
+            }
+        }
+        let f = law.stiffness(x.accumulated).0.get();
         let trial = *stress + material.elasticity.stress(*increment) * (unit * ratio * f);
         let is_inside = law.encloses(&x, trial, unit, state);
         let is_elastic = match &law.k.terms.viscosity {
             Some(viscosity) => {
-                let recovers = x.accumulated > 0.0 && viscosity.recovery != [0.0; 4];
+                let recovers = x.accumulated.get() > 0.0 && viscosity.recovery != [0.0; 4];
                 conditions.duration == 0.0 || (!recovers && is_inside && law.encloses(&x, *stress, unit, state))
             }
-            None => is_inside || *increment == Strain::default(),
+            None => is_inside || increment.is_zero(),
         };
         is_elastic.then_some((trial, ratio * f))
     }
@@ -127,14 +154,14 @@ impl HardeningNetwork {
 impl Equations<'_, f64> {
     /// Whether a stress, in the host's unit, lies within the yield surface of a state.
     #[inline(always)]
-    fn encloses(&self, x: &Invariants<f64>, stress: Stress, unit: f64, state: &[f64]) -> bool {
-        state::is_inside(stress, self.radius_under(x, stress, unit) * unit, state)
+    fn encloses<V: Vector>(&self, x: &Invariants<Scalar<V>>, stress: Stress, unit: f64, state: &[f64]) -> bool {
+        state::is_inside(stress, self.radius_under(x, stress, unit).get() * unit, state)
     }
 
     /// `ρ` in MPa, under the pressure of a stress in the host's unit.
     #[inline(always)]
-    fn radius_under(&self, x: &Invariants<f64>, stress: Stress, unit: f64) -> f64 {
-        let shrinkage = self.pressure_term(stress.mean() * (unit * self.stiffness(x.accumulated).0).inverse()).0;
+    fn radius_under<S: Over<f64>>(&self, x: &Invariants<S>, stress: Stress, unit: f64) -> S {
+        let shrinkage = self.pressure_term(S::from(stress.mean()) / self.stiffness(x.accumulated).0.times(unit));
         self.radius(self.free_radius(x), shrinkage)
     }
 }

@@ -4,7 +4,7 @@
 
 use crate::algebra::{Deviator, Number, Real, Stress, each};
 use crate::material::hardening::definition::ModelDefinition;
-use crate::material::hardening::law::{BACK_STRESSES, Equations, Invariants, RADII, State, Weights};
+use crate::material::hardening::law::{BACK_STRESSES, Equations, Invariants, RADII, State};
 use crate::material::memory::Memory;
 use crate::material::state::{self, Kind, Variable};
 
@@ -39,11 +39,11 @@ pub(super) fn variables(model: &ModelDefinition) -> Vec<Variable> {
 
 /// The invariants that do not depend on the back stresses.
 #[inline(always)]
-pub(super) fn scalars<T: Copy, S: Number + From<T>>(weights: &Weights<f64>, values: &[T]) -> Invariants<S> {
+pub(super) fn scalars<T: Copy, S: Number + From<T>>(law: &Equations<f64>, values: &[T]) -> Invariants<S> {
     let zero = <S as From<f64>>::from(-0.0);
-    let turned = if weights.coefficients.terms.out_of_phase.is_some() { values[OUT_OF_PHASE].into() } else { zero };
+    let turned = if law.terms().out_of_phase.is_some() { values[OUT_OF_PHASE].into() } else { zero };
     let values = &values[..=STAGNANT];
-    let stagnant = if weights.is_extended { values[STAGNANT].into() } else { zero };
+    let stagnant = if law.is_extended() { values[STAGNANT].into() } else { zero };
     Invariants {
         along: zero.splat(),
         squares: zero.splat(),
@@ -56,14 +56,14 @@ pub(super) fn scalars<T: Copy, S: Number + From<T>>(weights: &Weights<f64>, valu
 /// `unit` is the value of 1 MPa in the unit of the total back stress.
 #[inline(always)]
 pub(super) fn load<T: Real, S: Number + From<T>>(
-    weights: &Weights<f64>,
+    law: &Equations<f64>,
     stress: Deviator<T>,
     values: &[T],
     unit: f64,
 ) -> State<S> {
-    let (Invariants { radii, memory, accumulated, .. }, first) = (scalars(weights, values), &values[..=STAGNANT]);
+    let (Invariants { radii, memory, accumulated, .. }, first) = (scalars(law, values), &values[..=STAGNANT]);
     let [a, b, c] = each!(i < 3 => Deviator::<T>(each!(k < 5 => first[state::BACK_STRESSES + 5 * i + k])));
-    let last = match weights.is_extended {
+    let last = match law.is_extended() {
         true => {
             Stress(each!(i < 6 => first[state::BACK_STRESS + i])).deviator() * T::from(unit.inverse()) - (a + b + c)
         }
@@ -89,16 +89,16 @@ pub(super) fn store<T: Real, S: Number + Into<T>>(
     values: &mut [T],
 ) {
     let (back, radii) = (each!(k < 5 => S::split(point.back[k])), S::split(point.radii));
-    if law.k.terms.viscosity.is_some() {
+    if law.viscosity().is_some() {
         values[VISCOUS_ENERGY] = values[VISCOUS_ENERGY] + point.dissipated[1].into();
     }
-    if law.k.terms.out_of_phase.is_some() {
+    if law.terms().out_of_phase.is_some() {
         values[OUT_OF_PHASE] = radii[RADII + 1].into();
     }
-    if law.k.terms.damage.is_some() {
+    if law.terms().damage.is_some() {
         values[DAMAGE] = values[DAMAGE] + point.damage.into();
     }
-    if law.weights.is_extended {
+    if law.is_extended() {
         values[STAGNANT] = radii[RADII].into();
     } else {
         each!(k < 5 => values[..STATE_SIZE][STAGNANT + k] = back[k][3].into());

@@ -73,7 +73,7 @@ impl HardeningNetwork {
     /// The hardening modulus `dσ/dp` for continued flow from a stress deviator on the yield surface, in MPa.
     pub fn hardening_modulus(&self, stress: Deviator, state: &[f64]) -> f64 {
         let k = &self.coefficients_at(state.get(layout::TEMPERATURE).map_or(0.0, |kelvin| kelvin - KELVIN));
-        let state: State<f64> = layout::load(&self.weights, stress, state, 1.0);
+        let state: State<f64> = layout::load(&self.weights.equations(), stress, state, 1.0);
         let (radius, inverse) = state.shifted_stress().norm_and_inverse();
         let x = state.invariants(state.shifted_stress() * inverse);
         let law = Equations { k, ..self.weights.equations() };

@@ -7,6 +7,7 @@ mod layout;
 mod material;
 mod simd;
 mod tangent;
+mod usual_step;
 
 pub(crate) use block::PointBlock;
 pub use layout::STATE_SIZE;

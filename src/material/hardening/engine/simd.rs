@@ -4,9 +4,10 @@ use super::context::StepContext;
 use super::layout;
 use super::material::HardeningNetwork;
 use super::tangent::Tangent;
+use super::usual_step::unusual;
 use crate::algebra::simd::{Scalar, Task, Vector};
 use crate::algebra::{Conversion, Deviator, Implicit, Number, Real, Strain, each};
-use crate::material::hardening::law::State;
+use crate::material::hardening::law::{Scope, State};
 use crate::material::update::Update;
 
 impl HardeningNetwork {
@@ -14,34 +15,51 @@ impl HardeningNetwork {
     #[inline(always)]
     pub(in crate::material) fn flow(&self, update: &mut Update) -> Option<f64> {
         let isa = update.material.isa;
-        // Most steps are one substep from the surface. They have a function of their own, which carries fewer derivatives.
-        isa.run_task(Flow::<true>(self, update)).or_else(|| isa.run_task(Flow::<false>(self, update)))
+        // Most steps are one substep from the surface. They have functions of their own, which carry fewer derivatives.
+        let usual = match (self.scope(), update.direct) {
+            (Scope::Plain, 3) => isa.run_task(Flow::<PLAIN>(self, update)),
+            (Scope::Cold, 3) => isa.run_task(Flow::<COLD>(self, update)),
+            _ => isa.run_task(Flow::<USUAL>(self, update)),
+        };
+        if usual.is_some() { usual } else { isa.run_task(Flow::<GENERAL>(self, update)) }
     }
 }
 
-struct Flow<'a, 'b, const IS_USUAL: bool>(&'a HardeningNetwork, &'a mut Update<'b>);
+/// The usual step of a solid in each narrow [`Scope`], and that of any point.
+const PLAIN: usize = 0;
+const COLD: usize = 1;
+const USUAL: usize = 2;
+/// Any step.
+const GENERAL: usize = 3;
 
-impl<const IS_USUAL: bool> Task for Flow<'_, '_, IS_USUAL> {
+struct Flow<'a, 'b, const CASE: usize>(&'a HardeningNetwork, &'a mut Update<'b>);
+
+impl<const CASE: usize> Task for Flow<'_, '_, CASE> {
     type Output = Option<f64>;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Option<f64> {
-        if const { IS_USUAL && !V::HAS_SHORTCUTS } {
+        if const { CASE != GENERAL && !V::HAS_SHORTCUTS } {
             return None;
         }
         let (Self(network, update), room) = (self, &mut [None, None]);
+        let (scope, direct) = match CASE {
+            PLAIN => (Scope::Plain, 3),
+            COLD => (Scope::Cold, 3),
+            _ => (Scope::Any, update.direct),
+        };
         let (context, unit) =
-            (network.context(update.conditions, update.direct, update.state, room), update.options.unit);
+            (network.context(scope, update.conditions, direct, update.state, room), update.options.unit);
         let stress = *update.stress * unit.inverse();
-        let start: State<Scalar<V>> = layout::load(&network.weights, stress.deviator(), update.state, unit);
+        let start: State<Scalar<V>> = layout::load(&context.law, stress.deviator(), update.state, unit);
         let (values, constants) = (&Tangent::<V>::to_value(), &Tangent::<V>::from_value());
         let volume = constants.scalar(context.volume(stress.mean().into(), start.accumulated));
         let increment = context.increment(volume, Strain(each!(j < 6 => Tangent::along(j, update.increment.0[j]))));
-        let (end, deviator, p) = if const { !IS_USUAL } {
+        let (end, deviator, p) = if const { CASE == GENERAL } {
             let end = context.advance(start.convert(constants), &increment)?;
             (end.convert(values), end.stress, end.accumulated)
         } else if context.changes_temperature() {
-            return None;
+            return unusual();
         } else {
             context.law.advance_usually(&start, &increment)?
         };
@@ -51,7 +69,7 @@ impl<const IS_USUAL: bool> Task for Flow<'_, '_, IS_USUAL> {
         let [first, second] = each!(half < 2 => Deviator(each!(i < 6 => rows[i].slope[half])).squared());
         let slopes = Scalar::sum(first + second).get();
         if !(StepContext::flaw(&end).get() <= 0.0 && slopes.is_finite()) {
-            return None;
+            return unusual();
         }
         update.added_volume = context.store([&start, &end], &increment.convert(values), unit, update.state).get();
         update.stress.0 = each!(i < 6 => rows[i].value.get());

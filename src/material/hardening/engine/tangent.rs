@@ -71,13 +71,12 @@ impl<V: Vector> Number for Tangent<V> {
 
     #[inline(always)]
     fn exp(self) -> Self {
-        let value = self.value.exp();
-        self.through(value, value)
+        self.exponential()
     }
 
     #[inline(always)]
     fn ln(self) -> Self {
-        self.through(self.value.ln(), Scalar::from(1.0) / self.value)
+        self.logarithm()
     }
 }
 

@@ -8,7 +8,7 @@ use super::TINY;
 use super::increment::Increment;
 use super::predictor::Prediction;
 use super::return_map::{Hardening, Start, Substep};
-use crate::algebra::{Constant, Deviator, Number, Over, Real};
+use crate::algebra::{Constant, Deviator, Number, Over, Real, each};
 use crate::material::hardening::law::Equations;
 
 /// With `h` the trial stress increment over the point's stress, and `φ` its angle to the normal, a substep keeps
@@ -22,6 +22,10 @@ const ASKEW: f64 = 3.5;
 const SIDEWAYS: f64 = 3.0;
 /// The error that frozen rates may cause in the predictor, over the point's stress.
 const DRIFT: f64 = 0.004;
+/// The mean rates leave less of that error the less the rates change: all of it counts if they change by the fraction `ABRUPT`,
+/// and at least the fraction `SMOOTH` does.
+const ABRUPT: f64 = 0.2;
+const SMOOTH: f64 = 0.2;
 /// Beyond this `Δp`, the ends of a substep tell less of what lies between them.
 const LONG: f64 = 1.6e-3;
 
@@ -30,7 +34,7 @@ const SLIGHT: f64 = 2e-3;
 
 /// The square of the effect of such a `change` of the normal, over that of a slight one.
 #[inline(always)]
-pub(super) fn turn_effect<S: Number, const N: usize>(
+pub fn turn_effect<S: Number, const N: usize>(
     start: &Start<S, N>,
     hardening: &Hardening<S, N>,
     change: Deviator<S, N>,
@@ -62,8 +66,8 @@ fn stress_scale<S: Number, const N: usize>(start: &Start<S, N>) -> S {
 impl<W: Real> Equations<'_, W> {
     /// How far a step's substeps heed their ends: not at all if it is short, and fully from twice that on.
     #[inline(always)]
-    pub(super) fn blend<S: Over<W>, const N: usize>(&self, strain: Deviator<S, N>, normal: Deviator<S, N>) -> S {
-        if self.weights.is_extended {
+    pub fn blend<S: Over<W>, const N: usize>(&self, strain: Deviator<S, N>, normal: Deviator<S, N>) -> S {
+        if self.is_extended() {
             return S::from(1.0);
         }
         let settings = &self.weights.settings;
@@ -74,14 +78,14 @@ impl<W: Real> Equations<'_, W> {
 
     /// The fraction of a step that the turning of the normal allows, and for a viscous law the overstress too.
     #[inline(always)]
-    pub(super) fn longest<S: Over<W>, const N: usize>(
+    pub fn longest<S: Over<W>, const N: usize>(
         &self,
         start: &Start<S, N>,
         increment: &Increment<S, N>,
         remaining: S,
         blend: S,
     ) -> S {
-        let (Start { x, normal, .. }, one, viscosity) = (start, S::from(1.0), &self.k.terms.viscosity);
+        let (Start { x, normal, .. }, one, viscosity) = (start, S::from(1.0), self.viscosity());
         let mut fraction = remaining;
         if N > 1 {
             // The normal turns towards the increment over a strain of about (stress) / 3G. Only a viscous point flows on
@@ -115,24 +119,28 @@ impl<W: Real> Equations<'_, W> {
 
     /// By how much the pressure and the temperature raise the radius over an elastic increment from this stress.
     #[inline(always)]
-    pub(super) fn radius_growth<S: Over<W>, const N: usize>(
-        &self,
-        increment: &Increment<S, N>,
-        stress: Deviator<S, N>,
-    ) -> S {
+    pub fn radius_growth<S: Over<W>, const N: usize>(&self, increment: &Increment<S, N>, stress: Deviator<S, N>) -> S {
         self.shrinkage(increment, 0, stress) - self.shrinkage(increment, 1, stress + self.trial_increment(increment))
     }
 
     /// The square of the predictor's error, over that of its tolerance. The mean rates remove most of it.
     #[inline(always)]
-    pub(super) fn error<S: Over<W>, const N: usize>(&self, step: &Substep<S, N>, end: &Prediction<S>, blend: S) -> S {
+    pub fn error<S: Over<W>, const N: usize>(&self, step: &Substep<S, N>, end: &Prediction<S>, blend: S) -> S {
         let (frozen, live) = (step.start.rates.growth(&end.x), end.rates.growth(&end.x));
         // A variable remembers an error over 2 λ Δp.
         let drift =
             ((live[0] - frozen[0]) * end.weights[0]).square() + ((live[1] - frozen[1]) * end.weights[1]).square();
         let square = end.dp.square();
         let mut error = S::sum(drift) * (square * blend.square()) * (square.times(LONG.powi(-2)) + S::from(1.0));
-        if let Some(viscosity) = &self.k.terms.viscosity {
+        let (first, last, one) = (&step.start.rates, &end.rates, S::Four::from(1.0));
+        let changes = each!(k < 2 => {
+            let [from, to] = [[first.gamma, last.gamma], [first.b, last.b]][k];
+            ((to - from) / (to + from + one)).square()
+        });
+        error = error
+            * (S::sum(changes[0] + changes[1]).times((2.0 / ABRUPT).powi(2)) + S::from(SMOOTH * SMOOTH))
+                .min(S::from(1.0));
+        if let Some(viscosity) = self.viscosity() {
             error = error + viscosity.error(step, end, self.k.three_g);
         }
         error / stress_scale(&step.start).times(DRIFT * DRIFT)
@@ -142,7 +150,7 @@ impl<W: Real> Equations<'_, W> {
     #[inline(always)]
     pub(super) fn shortening<S: Over<W>, const N: usize>(&self, increment: &Increment<S, N>, error: S, dp: S) -> S {
         let factor = error.at_least(1.0).sqrt().sqrt().inverse();
-        if self.k.terms.viscosity.is_some() {
+        if self.viscosity().is_some() {
             return factor;
         }
         // A flow of more than twice the strain has outrun the softening limit, and the least length does not hold for it.

@@ -8,7 +8,7 @@ use crate::material::hardening::law::Equations;
 impl<W: Real> Equations<'_, W> {
     /// All that the step has dissipated by the end of the substep, and the viscous part of it.
     #[inline(always)]
-    pub(super) fn dissipation<S: Over<W>, const N: usize>(&self, step: &Substep<S, N>, root: &Root<S, N>) -> [S; 2] {
+    pub fn dissipation<S: Over<W>, const N: usize>(&self, step: &Substep<S, N>, root: &Root<S, N>) -> [S; 2] {
         let (start, [all, viscous], half) = (&step.start, step.start.state.dissipated, S::Four::from(0.5));
         if !self.wants_energy {
             return [all, viscous];
@@ -28,7 +28,7 @@ impl<W: Real> Equations<'_, W> {
         let plastic = dp.mul_add(mean_radius + S::sum(unstored), S::sum(recalled)).at_least(0.0);
 
         let mut lost = S::from(0.0);
-        if let Some(viscosity) = &self.k.terms.viscosity {
+        if let Some(viscosity) = self.viscosity() {
             // A rising overstress does most of its work near its end.
             let (m, one, last) = (viscosity.exponent, W::from(1.0), (end.size - end.radius).at_least(0.0));
             let first = (start.size - start.radius).max(last.scaled((m - one) * (m + one).inverse()));

@@ -93,7 +93,7 @@ impl<S: Number, const N: usize> Increment<S, N> {
 impl<W: Real> Equations<'_, W> {
     /// The trial stress increment `A Δē`, with the virgin modulus.
     #[inline(always)]
-    pub(super) fn trial_increment<S: Over<W>, const N: usize>(&self, increment: &Increment<S, N>) -> Deviator<S, N> {
+    pub fn trial_increment<S: Over<W>, const N: usize>(&self, increment: &Increment<S, N>) -> Deviator<S, N> {
         let trial = Deviator(each!(k < N => increment.strain.0[k].scaled(self.k.three_g)));
         if let Some(reduction) = &increment.reduction { reduction.project(trial) } else { trial }
     }
@@ -126,6 +126,6 @@ impl<W: Real> Equations<'_, W> {
             Some(reduction) => reduction.mean(stress),
             None => increment.volume[end].scaled(self.k.bulk),
         };
-        self.pressure_term(mean).0 + increment.thermal[end]
+        self.pressure_term(mean) + increment.thermal[end]
     }
 }

@@ -3,14 +3,14 @@
 
 use super::control::turn_effect;
 use super::increment::Increment;
-use super::return_map::{Evolution, Start, Substep};
+use super::return_map::{Evolution, Hardening, Substep};
 use crate::algebra::{Number, Over, Real, convertible};
 use crate::material::hardening::law::functions::{decay, midpoint_weight, phi1};
 use crate::material::hardening::law::{Equations, Invariants, Rates};
 
 /// The end of a substep, as the rates at its start would make it.
 #[derive(Clone, Copy)]
-pub(super) struct Prediction<S: Number> {
+pub(crate) struct Prediction<S: Number> {
     pub dp: S,
     pub x: Invariants<S>,
     /// The network's rates there.
@@ -30,96 +30,102 @@ impl<S: Number> Evolution<S> {
 }
 
 impl<W: Real> Equations<'_, W> {
-    /// The substep with the rates and the normal of its start, and the overstress of its trial stress.
+    /// Gives a substep this increment, and the rates and the normal of its start. Returns the overstress of its trial stress.
     #[inline(always)]
-    pub(super) fn frozen<S: Over<W>, const N: usize>(
-        &self,
-        start: &Start<S, N>,
-        increment: &Increment<S, N>,
-    ) -> (Substep<S, N>, S) {
-        let trial_increment = self.trial_increment(increment);
-        let step = Substep {
-            start: *start,
-            increment: *increment,
-            trial: start.virgin_stress + trial_increment,
-            shrinkage: self.shrinkage(increment, 1, start.virgin_stress),
-            rates: start.rates,
-            along: start.x.along,
-            memory_along: start.state.memory.offset.dot(start.normal),
-            overstress: S::from(0.0),
-            slope: start.slope(self.modulus(&start.rates, &start.x)),
-        };
+    pub fn freeze<S: Over<W>, const N: usize>(&self, step: &mut Substep<S, N>, increment: &Increment<S, N>) -> S {
+        let (start, trial_increment) = (&step.start, self.trial_increment(increment));
+        step.increment = *increment;
+        step.trial = start.virgin_stress + trial_increment;
+        step.shrinkage = self.shrinkage(increment, 1, start.virgin_stress);
+        step.rates = start.rates;
+        (step.along, step.memory_along) = (start.x.along, start.state.memory.offset.dot(start.normal));
+        (step.overstress, step.slope) = (S::from(0.0), start.slope(self.modulus(&start.rates, &start.x)));
         let shifted = (start.normal * start.size).plus(self.stiffness(start.x.accumulated).0, trial_increment);
-        (step, shifted.norm() - self.radius(self.free_radius(&start.x), step.shrinkage))
+        shifted.norm() - self.radius(start.free_radius, step.shrinkage)
     }
 
     /// `Δp` along a fixed normal, by two steps of Newton's method from the overstress of the trial stress.
     #[inline(always)]
-    pub(super) fn estimate_flow<S: Over<W>, const N: usize>(&self, step: &mut Substep<S, N>, mut trial: S) -> S {
-        let (start, mut dp) = (step.start, S::from(0.0));
-        if let Some(viscosity) = &self.k.terms.viscosity {
+    pub fn estimate_flow<S: Over<W>, const N: usize>(&self, step: &mut Substep<S, N>, trial: S) -> S {
+        if let Some(viscosity) = self.viscosity() {
             step.overstress = viscosity.steady_overstress(step, trial);
         }
-        for is_first in [true, false] {
-            if !is_first {
-                // The back stresses harden ever less as they saturate.
-                let ([kinematic, isotropic], mut z) =
-                    (self.growth(&start.rates, &start.x), start.rates.gamma * dp.splat());
-                if let Some(term) = &self.k.terms.recall {
-                    z = z * term.saturation_rate::<S>(start.rates.saturation(start.x.along));
-                }
-                let mut isotropic = S::sum(isotropic);
-                if let Some(term) = &self.k.terms.first_yield
-                    && let Some(fall) = term.slope(start.x.accumulated, dp)
-                {
-                    isotropic = isotropic - fall.scaled(self.k.yield_stress);
-                }
-                step.slope = start.slope(S::sum(kinematic * decay(z)) + isotropic);
-                trial = (step.slope - start.slope(S::sum(kinematic * phi1(z)) + isotropic)).mul_add(dp, trial);
-            }
-            let corrector = self.flow_rule(step, trial);
-            (dp, step.overstress) = (corrector / step.slope, trial - corrector);
+        let dp = self.linear_flow(step, trial);
+
+        // The back stresses harden ever less as they saturate.
+        let start = &step.start;
+        let ([kinematic, isotropic], mut z) = (self.growth(&start.rates, &start.x), start.rates.gamma * dp.splat());
+        if let Some(term) = &self.terms().recall {
+            z = z * term.saturation_rate::<S>(start.rates.saturation(start.x.along));
         }
-        dp
+        let mut isotropic = S::sum(isotropic);
+        if let Some(term) = &self.terms().first_yield
+            && let Some(fall) = term.slope(start.x.accumulated, dp)
+        {
+            isotropic = isotropic - fall.scaled(self.k.yield_stress);
+        }
+        let secant = start.slope(S::sum(kinematic * phi1(z)) + isotropic);
+        step.slope = start.slope(S::sum(kinematic * decay(z)) + isotropic);
+        self.linear_flow(step, (step.slope - secant).mul_add(dp, trial))
     }
 
-    /// What the turn of the normal adds to each `χi : n` and to `w : n`, by a pass with the rates at the start.
+    /// `Δp` if `3G + H` were constant.
+    #[inline(always)]
+    fn linear_flow<S: Over<W>, const N: usize>(&self, step: &mut Substep<S, N>, trial: S) -> S {
+        let corrector = self.flow_rule(step, trial);
+        step.overstress = trial - corrector;
+        corrector / step.slope
+    }
+
+    /// Corrects a substep for the turn of the normal, and returns what that adds to each `χi : n` at its end.
     ///
     /// A slight turn is left out. The rates then depend on the increment through one scalar alone, and the tangent is cheap.
     #[inline(always)]
-    pub(super) fn turn<S: Over<W>, const N: usize>(&self, step: &Substep<S, N>, dp: S) -> (S::Four, S) {
-        let (start, hardening) = (&step.start, self.harden(step, dp));
-        let change = self.iterate(step, &hardening).normal - start.normal;
-        let ramp = (turn_effect(start, &hardening, change) - S::from(1.0)).times(1.0 / 3.0);
-        let (change, kept) =
-            (change * ramp.at_least(0.0).min(S::from(1.0)), S::Four::from(1.0) - hardening.evolution.loss);
+    fn turn<S: Over<W>, const N: usize>(
+        &self,
+        step: &mut Substep<S, N>,
+        hardening: &Hardening<S, N>,
+        blend: S,
+    ) -> S::Four {
+        let (Hardening { evolution, theta, .. }, start, one) = (hardening, &step.start, S::from(1.0));
+        let change = self.iterate(step, hardening).normal - start.normal;
+        let ramp = turn_effect(start, hardening, change) - one;
+        if !ramp.any_above(S::from(0.0)) {
+            return S::Four::from(-0.0);
+        }
+        let (change, kept) = (change * (ramp.at_least(0.0).min(one) * blend), S::Four::from(1.0) - evolution.loss);
+        step.memory_along = (one - *theta).mul_add(start.state.memory.offset.dot(change), step.memory_along);
         let along = kept.mul_add(start.state.back_along(change), hardening.old * start.normal.dot(change).splat());
-        (along, (S::from(1.0) - hardening.theta) * start.state.memory.offset.dot(change))
+        // The normal turns fastest at first, so its mean lies beyond the middle.
+        step.along = step.along + along.times(2.0 / 3.0);
+        along
     }
 
     /// Gives a frozen substep its mean rates. `blend` goes from 0, for a step so short that it stays frozen, to 1.
     #[inline(always)]
-    pub(super) fn predict<S: Over<W>, const N: usize>(
+    pub fn predict<S: Over<W>, const N: usize>(
         &self,
         step: &mut Substep<S, N>,
         dp: S,
-        turn: S::Four,
+        may_turn: bool,
         blend: S,
     ) -> Prediction<S> {
-        step.along = step.along + turn.times(0.5);
-        let (first, frozen, one) = (step.rates, self.evolve(step, dp), S::Four::from(1.0));
-        let mut x = Invariants { along: (one - frozen.loss).mul_add(frozen.x.along, frozen.gain + turn), ..frozen.x };
-        if self.weights.network.uses_squares || self.k.terms.viscosity.is_some() || self.k.terms.out_of_phase.is_some()
-        {
+        let (first, hardening, one) = (step.rates, self.harden(step, dp), S::Four::from(1.0));
+        let frozen = hardening.evolution;
+        let mut x = Invariants { along: (one - frozen.loss).mul_add(frozen.x.along, frozen.gain), ..frozen.x };
+        if may_turn {
+            x.along = x.along + self.turn(step, &hardening, blend);
+        }
+        if self.weights.network.uses_squares || self.viscosity().is_some() || self.terms().out_of_phase.is_some() {
             let (product, square) = frozen.change();
             x.squares = (x.squares + square + product.times(2.0)).at_least(0.0);
         }
         let last = self.rates(&x, step.start.radius);
         let (mut back, mut radii) = (one - frozen.weights[0], one - frozen.weights[1]);
-        if self.k.terms.recall.is_some() {
+        if self.terms().recall.is_some() {
             // Along the normal, a cubic recall forgets three times as fast.
             back = one - midpoint_weight(frozen.recall.times(3.0));
-        } else if !self.weights.is_extended {
+        } else if !self.is_extended() {
             (back, radii) = (back * blend.splat(), radii * blend.splat());
         }
         step.rates = Rates {

@@ -22,6 +22,8 @@ pub(crate) struct Start<S: Number, const N: usize> {
     pub size: S,
     /// `ρ`, which differs from `‖ξ‖` by the overstress.
     pub radius: S,
+    /// `ρ` without the pressure term.
+    pub free_radius: S,
     /// `s / f`: the stress that the virgin modulus gives for the elastic strain.
     pub virgin_stress: Deviator<S, N>,
     pub x: Invariants<S>,
@@ -30,7 +32,7 @@ pub(crate) struct Start<S: Number, const N: usize> {
     pub elastic: S,
 }
 convertible!(Start<N> {
-    state: nested, normal: tensor, size: scalar, radius: scalar, virgin_stress: tensor, x: nested, rates: nested, elastic: scalar,
+    state: nested, normal: tensor, size: scalar, radius: scalar, free_radius: scalar, virgin_stress: tensor, x: nested, rates: nested, elastic: scalar,
 });
 
 impl<S: Number, const N: usize> Start<S, N> {
@@ -43,7 +45,7 @@ impl<S: Number, const N: usize> Start<S, N> {
 
 /// All that the residual depends on, beside `Δp`. `predictor.rs` sets it up.
 #[derive(Clone, Copy)]
-pub(super) struct Substep<S: Number, const N: usize> {
+pub(crate) struct Substep<S: Number, const N: usize> {
     pub start: Start<S, N>,
     pub increment: Increment<S, N>,
     /// Step 1: the trial stress, with the virgin modulus.
@@ -63,9 +65,29 @@ convertible!(Substep<N> {
     start: nested, increment: nested, trial: tensor, shrinkage: scalar, rates: nested, along: four, memory_along: scalar, overstress: scalar, slope: scalar,
 });
 
+impl<S: Number, const N: usize> Substep<S, N> {
+    /// One of no length.
+    #[inline(always)]
+    pub fn at(start: Start<S, N>) -> Self {
+        let (Start { virgin_stress: trial, rates, x: Invariants { along, .. }, .. }, zero) = (start, S::from(0.0));
+        let increment = Increment::isochoric(Deviator::zero());
+        Self {
+            start,
+            increment,
+            trial,
+            shrinkage: zero,
+            rates,
+            along,
+            memory_along: zero,
+            overstress: zero,
+            slope: zero,
+        }
+    }
+}
+
 /// How the hardening variables evolve over `Δp` with constant rates: `Δχi = gain_i n − loss_i χi`.
 #[derive(Clone, Copy)]
-pub(super) struct Evolution<S: Number> {
+pub(crate) struct Evolution<S: Number> {
     pub gain: S::Four,
     pub loss: S::Four,
     /// The recall over the substep: `γi Δp`, if that is linear.
@@ -79,7 +101,7 @@ convertible!(Evolution { gain: four, loss: four, recall: four, weights: fours, x
 
 /// All that depends on `Δp` and not on the trial stress.
 #[derive(Clone, Copy)]
-pub(super) struct Hardening<S: Number, const N: usize> {
+pub(crate) struct Hardening<S: Number, const N: usize> {
     pub dp: S,
     pub evolution: Evolution<S>,
     /// `θ`, and the part of each gain that goes along `n0`.
@@ -100,7 +122,7 @@ convertible!(Hardening<N> {
 
 /// The stress at the end of a substep, for one value of `Δp`.
 #[derive(Clone, Copy)]
-pub(super) struct Iterate<S, const N: usize> {
+pub(crate) struct Iterate<S, const N: usize> {
     pub stress: Deviator<S, N>,
     /// `n1`.
     pub normal: Deviator<S, N>,
@@ -118,24 +140,27 @@ impl<W: Real> Equations<'_, W> {
         let (Substep { start, rates, .. }, zero) = (step, S::from(-0.0));
 
         // Δχi = φ1(z) (Ci Δεp − γi χi Δp), with z = γi Δp.
-        let (mut drive, mut recall) = (rates.moduli * dp.splat(), rates.gamma * dp.splat());
-        if let Some(term) = &self.k.terms.recall {
-            // The constant Ci and γi that change χi as much as the nonlinear recall does, both along the normal and across it.
-            let [mean_growth, z] = term.integrate::<S>(rates.saturation(step.along), recall);
-            (drive, recall) = (z.mul_add(step.along, drive * mean_growth / phi1(z)), z);
+        let (drive, mut recall, mut growth) = (rates.moduli * dp.splat(), rates.gamma * dp.splat(), None);
+        if let Some(term) = &self.terms().recall {
+            let [mean_growth, factor] = term.means::<S>(rates.saturation(step.along), recall);
+            (growth, recall) = (Some(drive * mean_growth), recall * factor);
         }
-        let (dynamic, mut z) = (recall, recall);
-        if let Some(viscosity) = &self.k.terms.viscosity {
+        let (mut z, mut phi) = (recall, phi1(recall));
+        let mut loss = phi * recall;
+        // A nonlinear recall has its own growth along the normal.
+        let mut gain = if let Some(growth) = growth { loss.mul_add(step.along, growth) } else { phi * drive };
+        if let Some(viscosity) = self.viscosity() {
             // Static recovery is cubic in χ, so a change of χ decays three times as fast.
-            let recovery = viscosity.recovered(start.x.squares, step.increment.duration);
-            (recall, z) = (recall + recovery, z + recovery.times(3.0));
+            let (recovery, drive) = (viscosity.recovered(start.x.squares, step.increment.duration), gain / phi);
+            z = z + recovery.times(3.0);
+            phi = phi1(z);
+            (gain, loss) = (phi * drive, phi * (recall + recovery));
         }
-        let phi = phi1(z);
 
         // ΔRj = φ1(y) bj (Qj − Rj) Δp, with y = bj Δp. R3 counts only the flow that leaves the memory surface.
         let outward = if self.has_memory() { start.state.memory.outward(step.memory_along, dp) } else { zero };
         let (mut b, mut source, path) = (rates.b, rates.source, S::join([dp, dp, outward, dp]));
-        if let Some(stagnation) = &self.k.terms.stagnation {
+        if let Some(stagnation) = &self.terms().stagnation {
             let (b3, source3) = stagnation.rates::<S>();
             (b, source) = (b + b3, source + source3);
         }
@@ -146,24 +171,19 @@ impl<W: Real> Equations<'_, W> {
             accumulated: start.x.accumulated + dp,
             ..start.x
         };
-        Evolution {
-            gain: phi * drive,
-            loss: phi * recall,
-            recall: dynamic,
-            weights: [midpoint_weight(z), midpoint_weight(y)],
-            x,
-        }
+        Evolution { gain, loss, recall, weights: [midpoint_weight(z), midpoint_weight(y)], x }
     }
 
     /// The part of step 3 that needs no trial stress.
     #[inline(always)]
-    pub(super) fn harden<S: Over<W>, const N: usize>(&self, step: &Substep<S, N>, dp: S) -> Hardening<S, N> {
+    pub fn harden<S: Over<W>, const N: usize>(&self, step: &Substep<S, N>, dp: S) -> Hardening<S, N> {
         let (start, evolution) = (&step.start, self.evolve(step, dp));
         let (stiffness, gained) = (self.stiffness(evolution.x.accumulated).0, S::sum(evolution.gain));
 
-        // Δεp = Δp (θ n0 + (1 − θ) n1). This θ turns the normal as the exact solution for constant moduli does. A fast
-        // back stress forgets the old normal sooner.
-        let theta = midpoint_weight((stiffness * dp.scaled(self.k.three_g) + gained) * start.size.inverse());
+        // Δεp = Δp (θ n0 + (1 − θ) n1). This θ turns the normal as the exact solution for constant moduli does. A back
+        // stress that follows the normal slows its turn as a larger radius would, and forgets the old normal sooner.
+        let followed = S::sum(evolution.loss * start.x.along).at_least(0.0);
+        let theta = midpoint_weight((stiffness * dp.scaled(self.k.three_g) + gained) / (start.size + followed));
         let lagging = evolution.gain * evolution.weights[0].times(2.0);
         let (kept, old) = (S::Four::from(1.0) - evolution.loss, theta * S::sum(lagging));
         let centre = Deviator(each!(k < N => S::sum(kept * start.state.back[k]))).plus(old, start.normal);
@@ -222,7 +242,7 @@ impl<W: Real> Equations<'_, W> {
     /// By how much the flow lowers an overstress that would otherwise end at `trial`.
     #[inline(always)]
     pub(super) fn flow_rule<S: Over<W>, const N: usize>(&self, step: &Substep<S, N>, trial: S) -> S {
-        match &self.k.terms.viscosity {
+        match self.viscosity() {
             Some(viscosity) => viscosity.corrector(step, trial),
             None => trial.at_least(0.0),
         }
@@ -230,7 +250,7 @@ impl<W: Real> Equations<'_, W> {
 
     /// Step 5.
     #[inline(always)]
-    pub(super) fn update<S: Over<W>, const N: usize>(
+    pub fn update<S: Over<W>, const N: usize>(
         &self,
         step: &Substep<S, N>,
         hardening: &Hardening<S, N>,

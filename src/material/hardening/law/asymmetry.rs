@@ -13,13 +13,19 @@ term! {
     }
 }
 
-impl<W: Real> Asymmetry<W> {
-    /// The pressure term at a mean stress, and its slope.
+impl Asymmetry {
+    /// The bound of the pressure term.
     #[inline(always)]
-    pub fn at<S: Over<W>>(&self, mean: S) -> (S, S) {
-        let saturated = sigmoid(mean.scaled(self.reach.inverse().times(3.0)));
-        let rest = (S::from(1.0) - saturated.square()).at_least(1e-12);
-        (saturated.scaled(self.beta * self.reach), (rest * rest.sqrt()).scaled(self.beta.times(3.0)))
+    pub fn largest(&self) -> f64 {
+        self.beta.abs() * self.reach
+    }
+}
+
+impl<W: Real> Asymmetry<W> {
+    /// The pressure term at a mean stress.
+    #[inline(always)]
+    pub fn at<S: Over<W>>(&self, mean: S) -> S {
+        sigmoid(mean.scaled(self.reach.inverse().times(3.0))).scaled(self.beta * self.reach)
     }
 }
 

@@ -9,6 +9,7 @@
 use super::coefficients::Coefficients;
 use super::network::{INPUTS, Network, Parameters, Settings};
 use super::state::Invariants;
+use super::terms::{Terms, Viscosity};
 use crate::algebra::{Constant, Number, Over, Real, convertible, each};
 
 /// The yield surface keeps this fraction of its first size, whatever the pressure and the temperature.
@@ -40,7 +41,7 @@ impl<W: Real> Weights<W> {
     /// The equations, at the temperature of the weights' own coefficients.
     #[inline(always)]
     pub(crate) fn equations(&self) -> Equations<'_, W> {
-        Equations { k: &self.coefficients, weights: self, wants_energy: true }
+        Equations { k: &self.coefficients, weights: self, wants_energy: true, scope: Scope::Any }
     }
 }
 
@@ -51,6 +52,17 @@ pub(crate) struct Equations<'a, W> {
     pub weights: &'a Weights<W>,
     /// Whether anyone needs the dissipation.
     pub wants_energy: bool,
+    pub scope: Scope,
+}
+
+/// What an engine knows of a law when it is compiled. The code of the terms that this excludes is left out.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    /// No optional terms.
+    Plain,
+    /// No dependence on time or temperature.
+    Cold,
+    Any,
 }
 
 /// The coefficients of the hardening equations in one state.
@@ -82,36 +94,51 @@ impl<S: Number> Rates<S> {
 
 impl<W: Real> Equations<'_, W> {
     #[inline(always)]
+    pub fn terms(&self) -> &Terms<W> {
+        if self.scope == Scope::Plain { &Terms::NONE } else { &self.k.terms }
+    }
+
+    #[inline(always)]
+    pub fn viscosity(&self) -> Option<&Viscosity<W>> {
+        if self.scope == Scope::Any { self.k.terms.viscosity.as_ref() } else { None }
+    }
+
+    #[inline(always)]
+    pub fn is_extended(&self) -> bool {
+        self.scope != Scope::Plain && self.weights.is_extended
+    }
+
+    #[inline(always)]
     pub fn has_memory(&self) -> bool {
-        self.weights.is_extended || self.weights.network.uses_memory
+        self.is_extended() || self.weights.network.uses_memory
     }
 
     /// `h`. Chaboche's value is a half.
     #[inline(always)]
     pub fn memory_growth(&self) -> W {
-        if let Some(term) = &self.k.terms.stagnation { term.share } else { W::from(0.5) }
+        if let Some(term) = &self.terms().stagnation { term.share } else { W::from(0.5) }
     }
 
     /// `f = E / E0` at an accumulated plastic strain `p`, and `−df/dp`.
     #[inline(always)]
     pub fn stiffness<S: Over<W>>(&self, p: S) -> (S, S) {
-        if let Some(term) = &self.k.terms.falling_modulus { term.at(p) } else { (S::from(1.0), S::from(0.0)) }
+        if let Some(term) = &self.terms().falling_modulus { term.at(p) } else { (S::from(1.0), S::from(0.0)) }
     }
 
-    /// By how much a mean stress, as the virgin modulus gives it, lowers the radius; and the slope of that.
+    /// By how much a mean stress, as the virgin modulus gives it, lowers the radius.
     #[inline(always)]
-    pub fn pressure_term<S: Over<W>>(&self, mean: S) -> (S, S) {
-        if let Some(term) = &self.k.terms.asymmetry { term.at(mean) } else { (S::from(0.0), S::from(0.0)) }
+    pub fn pressure_term<S: Over<W>>(&self, mean: S) -> S {
+        if let Some(term) = &self.terms().asymmetry { term.at(mean) } else { S::from(0.0) }
     }
 
     /// The radius of the yield surface without the pressure term.
     #[inline(always)]
     pub fn free_radius<S: Over<W>>(&self, x: &Invariants<S>) -> S {
         let mut relative = S::from(1.0);
-        if let Some(term) = &self.k.terms.first_yield {
+        if let Some(term) = &self.terms().first_yield {
             relative = relative - term.at(x.accumulated);
         }
-        if let Some(term) = &self.k.terms.tensile_curve {
+        if let Some(term) = &self.terms().tensile_curve {
             relative = relative + term.at(x.memory);
         }
         relative.scaled_add(self.k.yield_stress, S::sum(x.radii))
@@ -120,7 +147,7 @@ impl<W: Real> Equations<'_, W> {
     /// The derivatives of `χi : n` and of `Rj` with respect to `p`, at a fixed normal.
     #[inline(always)]
     pub fn growth<S: Over<W>>(&self, rates: &Rates<S>, x: &Invariants<S>) -> [S::Four; 2] {
-        let Some(recall) = &self.k.terms.recall else { return rates.growth(x) };
+        let Some(recall) = &self.terms().recall else { return rates.growth(x) };
         Rates { gamma: rates.gamma * recall.factor::<S>(rates.saturation(x.along)), ..*rates }.growth(x)
     }
 
@@ -142,7 +169,7 @@ impl<W: Real> Equations<'_, W> {
     pub fn rates<S: Over<W>>(&self, x: &Invariants<S>, radius: S) -> Rates<S> {
         let (k, network) = (self.k, &self.weights.network);
         let mut outputs = network.outputs(x);
-        if let Some(fade) = &k.terms.fade {
+        if let Some(fade) = &self.terms().fade {
             let factor = fade.factor(x.memory, network.uses_accumulated.then_some(x.accumulated)).splat();
             outputs = [outputs[0] * factor, outputs[1] * factor];
         }
@@ -154,7 +181,7 @@ impl<W: Real> Equations<'_, W> {
         let b = S::join([b1, b2, zero, zero]);
         let mut rates =
             Rates { moduli: S::Four::constant(k.moduli), gamma: kinematic.square(), b, source: b * targets };
-        if let Some(term) = &k.terms.out_of_phase {
+        if let Some(term) = &self.terms().out_of_phase {
             let (b4, source4) = term.rates(x, k.yield_stress);
             (rates.b, rates.source) = (rates.b + b4, rates.source + source4);
         }
@@ -167,7 +194,7 @@ impl<W: Real> Equations<'_, W> {
         // Ohno-Wang recall is so stiff that the least excess of a fast back stress would pass for softening.
         let [kinematic, isotropic] = rates.growth(x);
         let modulus =
-            S::sum(isotropic + if self.k.terms.recall.is_some() { kinematic.at_least(0.0) } else { kinematic });
+            S::sum(isotropic + if self.terms().recall.is_some() { kinematic.at_least(0.0) } else { kinematic });
         let (excess, one) = (modulus.times(-self.weights.settings.softening_limit.inverse()), S::from(1.0));
         if !excess.any_above(one) {
             return rates;

@@ -23,7 +23,7 @@ const SERIES: [f64; 5] = [0.5, 1.0 / 6.0, 0.051_836_8, -0.004_694_08, 0.005_650_
 
 /// `(e^z − 1) / z`.
 #[inline(always)]
-fn exponential_growth<T: Real>(z: T) -> T {
+pub(super) fn exponential_growth<T: Real>(z: T) -> T {
     let ([c0, c1, c2, c3, c4], square) = (SERIES, z.square());
     let high = (square.times(c4) + T::from(c2)) + z.times(c3);
     z.mul_add(square.mul_add(high, z.times(c1) + T::from(c0)), T::from(1.0))

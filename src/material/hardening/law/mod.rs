@@ -22,7 +22,7 @@ mod viscosity;
 pub(crate) use coefficients::Coefficients;
 pub use coefficients::LEAST_TARGETS;
 pub use equations::Weights;
-pub(crate) use equations::{Equations, Rates};
+pub(crate) use equations::{Equations, Rates, Scope};
 pub use network::{BLOCK, INPUTS, OUTPUTS, Parameters, Settings, input};
 pub use state::{BACK_STRESSES, RADII};
 pub(crate) use state::{Invariants, State};

@@ -2,9 +2,9 @@
 //!
 //! With `a = 0` a back stress has no recall against the flow, so small loops close. `a = 1` is Armstrong-Frederick.
 
-use super::functions::{midpoint_weight, phi1};
+use super::functions::{exponential_growth, midpoint_weight};
 use super::term::term;
-use crate::algebra::{Constant, Over, Real};
+use crate::algebra::{Constant, Map, Over, Real, Smooth};
 
 term! {
     /// The recall of the back stresses.
@@ -34,28 +34,35 @@ impl<W: Real> Recall<W> {
         self.mixed::<S>(u.mul_add(u, u + S::Four::from(1.0)))
     }
 
-    /// Along a fixed normal over `z = γi Δp`: the mean of `du/dz`, and the integral of the factor.
-    ///
-    /// The recall is cubic in `u`, so a frozen one would overshoot. With `g` taken as linear in `u`, the solution is a
-    /// logistic curve, which stays within 0.6% of the exact one for any `z`.
+    /// Along a fixed normal over `z = γi Δp`: the mean of `du/dz`, and the mean of the factor.
     #[inline(always)]
-    pub fn integrate<S: Over<W>>(&self, u: S::Four, z: S::Four) -> [S::Four; 2] {
-        let (a, one) = ([self.armstrong_frederick; 4], S::Four::from(1.0));
-        let rest = [W::from(1.0) - self.armstrong_frederick; 4];
+    pub fn means<S: Over<W>>(&self, u: S::Four, z: S::Four) -> [S::Four; 2] {
+        S::Four::apply_map::<Means>([u, z], S::Four::constant([self.armstrong_frederick; 4]))
+    }
+}
+
+struct Means;
+
+/// The recall is cubic in `u`, so a frozen one would overshoot. With `g` taken as linear in `u`, the solution is a logistic
+/// curve, which stays within 0.6% of the exact one for any `z`.
+impl Map for Means {
+    #[inline(always)]
+    fn of<T: Smooth>([u, z]: [T; 2], a: T) -> [T; 2] {
+        let (one, rest, half_a) = (T::from(1.0), T::from(1.0) - a, a.times(0.5));
         // Until `u` reaches zero only the linear recall acts.
-        let opposed = (S::Four::from(0.0) - u).at_least(0.0);
-        let before = (opposed / ((one + opposed.scaled(a).times(0.5)) * (z + S::Four::from(1e-12)))).min(one);
-        let early = (one - u.scaled(a)) / (one + (before * z).scaled(a).times(0.5));
-        let (u, after) = ((before * z).mul_add(early, u).min(S::Four::from(2.0)), z - before * z);
+        let opposed = (T::from(0.0) - u).at_least(0.0);
+        let before = (opposed / opposed.mul_add(half_a, one)).min(z);
+        let (early, fraction) = ((one - u * a) / before.mul_add(half_a, one), before / (z + T::from(1e-12)));
+        let (u, after) = (u.at_least(0.0).min(T::from(2.0)), z - before);
 
         // g = end_rate − slope (1 − u), through its values at the start and about two thirds of the way.
-        let (g, v) = (self.saturation_rate::<S>(u), one - u);
-        let slope = (S::Four::from(3.0) - v - v / g.mul_add(after, one)).scaled(rest);
-        let exponent = slope.mul_add(v, g) * after;
-        let approach = v * phi1(exponent);
-        let late = g * approach / (one - slope * approach * after);
-        let mean = (one - midpoint_weight(exponent)).mul_add(late * after, u).at_least(0.0);
-        [before.mul_add(early - late, late), (mean.square() * after).scaled_add(rest, z.scaled(a))]
+        let (g, v) = (u.mul_add(u, u).mul_add(rest, one), one - u);
+        let slope = (T::from(3.0) - v - v / g.mul_add(after, one)) * (rest * v);
+        let exponent = (slope + g) * after;
+        let growth = exponential_growth(exponent);
+        let late = (g * v) * growth / (g * after).mul_add(growth, one);
+        let mean = (one - midpoint_weight(exponent)).mul_add(late * after, u);
+        [fraction.mul_add(early - late, late), mean.square().mul_add(rest - rest * fraction, a)]
     }
 }
 

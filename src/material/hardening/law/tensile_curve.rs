@@ -44,7 +44,8 @@ impl<W: Real> TensileCurve<W> {
     #[inline(always)]
     pub fn at<S: Over<W>>(&self, q: S) -> S {
         let mut gain = S::from(-0.0);
-        for (&knots, &slopes) in self.knots.iter().zip(&self.slopes) {
+        for group in 0..GROUPS {
+            let (knots, slopes) = (self.knots[group], self.slopes[group]);
             if !q.any_above(S::constant(knots[0])) {
                 break;
             }

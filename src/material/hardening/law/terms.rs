@@ -23,9 +23,13 @@ macro_rules! terms {
             $(#[serde(skip_serializing_if = "Option::is_none")] pub $key: Option<$term<W>>,)*
         }
 
+        impl<W> Terms<W> {
+            pub const NONE: Self = Self { $($key: None,)* };
+        }
+
         impl<W> Default for Terms<W> {
             fn default() -> Self {
-                Self { $($key: None,)* }
+                Self::NONE
             }
         }
 

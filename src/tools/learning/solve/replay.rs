@@ -141,8 +141,8 @@ impl<const N: usize> Kernel for Run<'_, N> {
             let strain = Deviator::<f64, N>::read(&(row.strain - last).0).lift::<L>();
             let duration = L::from(conditions.get(index).map_or(0.0, |step| step.duration));
             let increment = Increment { duration, reduction, ..Increment::isochoric(strain) };
-            let Some(next) =
-                Equations { k: &k, weights, wants_energy: false }.advance_heated(state, &increment, heating)
+            let Some(next) = Equations { k: &k, wants_energy: false, ..weights.equations() }
+                .advance_heated(state, &increment, heating)
             else {
                 break;
             };

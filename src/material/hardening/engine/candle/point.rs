@@ -6,7 +6,7 @@ use crate::algebra::{Conversion, Number, Real, Strain, Stress, each};
 use crate::material::hardening::engine::context::StepContext;
 use crate::material::hardening::engine::layout;
 use crate::material::hardening::engine::material::HardeningNetwork;
-use crate::material::hardening::law::State;
+use crate::material::hardening::law::{Scope, State};
 use crate::material::update::Update;
 use candle_core::{DType, Device, Tensor, Var};
 
@@ -28,9 +28,11 @@ impl HardeningNetwork {
     #[inline(never)]
     pub(in crate::material) fn flow_on_candle(&self, update: &mut Update) -> Option<f64> {
         let (unit, room) = (update.options.unit, &mut [None, None]);
-        let (context, stress) =
-            (self.context(update.conditions, update.direct, update.state, room), *update.stress * unit.inverse());
-        let start: State<f64> = layout::load(&self.weights, stress.deviator(), update.state, unit);
+        let (context, stress) = (
+            self.context(Scope::Any, update.conditions, update.direct, update.state, room),
+            *update.stress * unit.inverse(),
+        );
+        let start: State<f64> = layout::load(&context.law, stress.deviator(), update.state, unit);
         let volume = context.volume(stress.mean(), start.accumulated);
 
         // One copy of the point for each stress component gives the whole tangent in one backward pass.
@@ -38,8 +40,7 @@ impl HardeningNetwork {
         let record = || {
             let increment =
                 context.increment(volume.into(), Strain(each!(j < 6 => Node::new(|_| strain.narrow(0, j, 1)))));
-            let end =
-                context.advance(layout::load(&self.weights, stress.deviator(), update.state, unit), &increment)?;
+            let end = context.advance(layout::load(&context.law, stress.deviator(), update.state, unit), &increment)?;
             let stress = context.stress(end.stress, end.accumulated, &increment).0;
             let loss = Tape::with(|tape| {
                 let rows =

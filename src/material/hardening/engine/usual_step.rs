@@ -1,17 +1,14 @@
 //! The usual step: one substep that starts on the yield surface, and turns the normal only slightly.
 //!
-//! It takes the stages of `step.rs`, and gives the same result. But its start has no derivatives, and its hardening has only
+//! It takes the stages of `integrate/step.rs`, and gives the same result. But its start has no derivatives, and its hardening has only
 //! two: by the trial overstress and by `Δp`. All directions are carried only through the plastic corrector.
 
-use super::control::turn_effect;
-use super::increment::Increment;
-use super::return_map::Substep;
-use super::step::ON_SURFACE;
 use crate::algebra::{Conversion, Deviator, Forward, Lifted, Number, Real, Slope, Solver, each};
+use crate::material::hardening::integrate::{Increment, ON_SURFACE, Substep, turn_effect};
 use crate::material::hardening::law::{Equations, State};
 
 /// A number with its derivatives by the trial overstress and by `Δp`.
-pub(crate) type Pair<S> = Forward<S, S, 2>;
+type Pair<S> = Forward<S, S, 2>;
 
 struct Widened;
 
@@ -58,17 +55,24 @@ impl<S: Solver<f64, Sloped = S>> Conversion<Pair<S::Value>, S> for Chain<S> {
     }
 }
 
+/// Unless it is told that these returns are rare, the compiler takes what follows them for rare, and inlines nothing there.
+#[cold]
+pub(super) fn unusual<T>() -> Option<T> {
+    None
+}
+
 impl Equations<'_, f64> {
     /// The state, and its stress and its `p` with their derivatives; or `None` for any other step.
     #[inline(always)]
-    pub fn advance_usually<S: Solver<f64, Sloped = S>>(
+    pub(super) fn advance_usually<S: Solver<f64, Sloped = S>>(
         &self,
         state: &State<S::Value>,
         increment: &Increment<S, 5>,
     ) -> Option<(State<S::Value>, Deviator<S>, S)> {
         let (given, zero, one) = (increment.convert(&S::to_value()), S::Value::from(0.0), S::Value::from(1.0));
-        let (shifted, radius) = (state.shifted_stress(), self.radius_at(state, &given));
-        let (size, inverse) = if self.k.terms.viscosity.is_some() {
+        let (shifted, free_radius) = (state.shifted_stress(), self.free_radius(&state.invariants(Deviator::zero())));
+        let radius = self.radius_at(state, &given, free_radius);
+        let (size, inverse) = if self.viscosity().is_some() {
             shifted.norm_and_inverse()
         } else {
             let f = self.stiffness(state.accumulated).0;
@@ -76,37 +80,40 @@ impl Equations<'_, f64> {
             let is_off_surface =
                 (shifted.squared() - radius.square()).square().any_above(radius.square().times(ON_SURFACE).square());
             if is_off_surface || (radius * growth).any_above(shifted.dot(self.trial_increment(&given)) * f) {
-                return None;
+                return unusual();
             }
             (radius, radius.inverse())
         };
-        let start = self.start(*state, &given, shifted * inverse, [size, radius], None);
+        let start = self.start(*state, &given, shifted * inverse, size, [free_radius, radius], None);
         let blend = self.blend(given.strain, start.normal);
         if (blend.any_above(zero) && one.any_above(blend)) || one.any_above(self.longest(&start, &given, one, blend)) {
-            return None;
+            return unusual();
         }
 
-        let (step, trial) = self.frozen(&start.convert(&S::from_value()), increment);
-        let mut sloped = step.convert(&S::to_value()).convert(&Lifted::<1>);
-        let (guess, trial) =
-            (self.estimate_flow(&mut sloped, Slope::variable(S::to_value().scalar(trial))), trial - trial.detached());
+        let mut step = Substep::at(start);
+        let trial = self.freeze(&mut step, &given);
+        let mut sloped = step.convert(&Lifted::<1>);
+        let guess = self.estimate_flow(&mut sloped, Slope::variable(trial));
         if blend.any_above(zero) {
-            let prediction = self.predict(&mut sloped, guess, (-0.0).into(), 1.0.into());
+            let prediction = self.predict(&mut sloped, guess, false, 1.0.into());
             if self.error(&sloped.convert(&Values), &prediction.convert(&Values), one).any_above(one) {
-                return None;
+                return unusual();
             }
         }
         let plain = sloped.convert(&Values);
         let dp = self.newton(&plain, guess.value)?;
 
-        let (chain, paired) = (Chain([trial, S::unknown(zero)]), sloped.convert(&Widened));
+        let paired = sloped.convert(&Widened);
         let hardening = self.harden(&paired, Pair { value: dp, slope: [S::Value::from(-0.0), one] });
+        let mut step = Substep::at(start.convert(&S::from_value()));
+        let trial = self.freeze(&mut step, increment);
+        let chain = Chain([trial - trial.detached(), S::unknown(zero)]);
         let step = Substep { overstress: chain.scalar(paired.overstress), slope: chain.scalar(paired.slope), ..step };
         let root = self.correct::<S, 5>(&step, hardening.convert(&chain));
         let values = root.convert(&S::to_value());
         // The predictor would find much the same turn as the root has. Near the limit, it must decide.
         if (turn_effect(&start, &values.hardening, values.end.normal - start.normal) * blend).any_above(0.8.into()) {
-            return None;
+            return unusual();
         }
         let state = State {
             dissipated: self.dissipation(&plain, &values),
