@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Before a release: `cargo install` from git and from the packaged crate, each taken through a fit to a CalculiX job.
-# It checks the last commit, and takes a quarter of an hour for each.
+# Before a release: `cargo install` from git and from the packaged crate. Each then converts a deck to s355, and solves it.
+# It checks the last commit.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -18,16 +18,15 @@ check() {
     cargo install --locked --root "$outside/$1" "${@:2}"
     (
         cd "$outside/$1"
-        awk 'BEGIN { print "e11"; for (row = 0; row < 100; row++) print 0.03 * sin(row / 12) }' >path.csv
-        bin/neumat drive --model dp1000 --path path.csv --out simulated.csv
-        bin/neumat fit simulated.csv --strain e11 --stress s11 --out steel.safetensors
+        bin/neumat convert "$root/examples/single_element.inp" --host calculix --out job.inp \
+            --material @ABAQUS_NEUMAT_UMAT@DP1000=s355
         bin/neumat install --host calculix
         # shellcheck source=/dev/null
         . ./neumat-env.sh
-        bin/neumat doctor --model steel
-        sed 's/@DP1000/@STEEL/' "$root/examples/single_element.inp" >job.inp
+        bin/neumat doctor --deck job.inp
         "$CCX" job | grep 'Job finished'
     )
+    echo "== $1 passed, after $SECONDS s"
 }
 check from-git --git "file://$root"
 check from-crate --path neumat-*/

@@ -1,4 +1,4 @@
-//! MFront's generic interface, from a small C host. `scripts/check-mfront.sh` runs the real ones.
+//! MFront's generic interface, from a small C host. `scripts/check-hosts.sh` runs the real ones.
 
 use crate::common::*;
 use neumat::{Conditions, Model, Options, Stiffness, Strain, Stress, StressState};

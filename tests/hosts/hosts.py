@@ -1,4 +1,4 @@
-"""Takes the real hosts of MFront's generic interface through one cycle. `scripts/check-mfront.sh` runs this."""
+"""Takes Kratos and the hosts of MFront's generic interface through one cycle. `scripts/check-hosts.sh` runs this."""
 
 import csv
 import math
@@ -132,10 +132,17 @@ def opengeosys():
     return [float(re.search(r'Name="sigma"[^>]*>\s*(\S+)', text)[1]) for text in results]
 
 
+def kratos():
+    """Its UMAT law at one point. It passes no material name."""
+    script, library = Path(__file__).with_name("kratos_law.py"), Path(f"{MODEL}.so").resolve()
+    log = run("env", f"NEUMAT_MODEL={MODEL}", HOSTS / "kratos/bin/python", script, library, *map(repr, STRAINS[1:]))
+    return [float(value) for value in re.findall(r"STRESS (\S+)$", log, re.MULTILINE)]
+
+
 if __name__ == "__main__":
     run(NEUMAT, "install", "--host", "mfront", "--model", MODEL)
     expected = drive()
-    for host in (mgis, mtest, opengeosys, code_aster):
+    for host in (mgis, mtest, opengeosys, code_aster, kratos):
         if host.__name__ in sys.argv[3:] or len(sys.argv) == 3:
             error = max(abs(a - b) for a, b in zip(host(), expected, strict=True)) / max(expected)
             print(f"{host.__name__}: {error:.1e}", flush=True)
