@@ -20,6 +20,36 @@ const CLEAN: f64 = 0.008;
 /// A row that the model misses by more than this many times its RMS error is likely a flaw of the record.
 pub(super) const OUTLYING: f64 = 1.8;
 
+/// The constants that come nearest to a classical law.
+const CLASSICAL: [(usize, f64); 6] = [
+    (at::STAGNANT_Q, 0.0),
+    (at::MEMORY_GROWTH, 0.4999),
+    (at::BETA, 0.0),
+    (at::DROP, 0.0),
+    (at::FIRST_YIELD, 0.0),
+    (at::RECALL, 0.7),
+];
+
+/// How firmly and how long a kind of law is fitted.
+struct Schedule {
+    /// No constant is held more firmly than this many times the usual.
+    most_firmness: f64,
+    /// Other starts of the recovery, as coordinates. A rate that is decades off has no effect, and so no gradient.
+    recovery_starts: &'static [f64],
+    /// The first scatter, over the usual one.
+    first_scatter: f64,
+    /// The scatter has settled when it changes by less than this fraction.
+    settled: f64,
+    /// Iterations on the constants alone, for each scatter.
+    iterations: usize,
+}
+
+const RATE_INDEPENDENT: Schedule =
+    Schedule { most_firmness: f64::MAX, recovery_starts: &[], first_scatter: 1.0, settled: 0.15, iterations: 20 };
+/// The usual constants say less of a hot metal than the pretrained ones do of a cold one.
+const VISCOUS: Schedule =
+    Schedule { most_firmness: 1.0, recovery_starts: &[4.0, 8.0], first_scatter: 0.5, settled: 0.1, iterations: 25 };
+
 #[derive(Clone, Copy)]
 pub(super) struct FitProblem<'a> {
     pub space: &'a Parameterisation,
@@ -46,7 +76,7 @@ impl Objective for FitProblem<'_> {
             let values: Vec<f64> = (0..if self.space.varies(constant) { knots } else { 1 })
                 .map(|knot| distances[knot * COUNT + constant])
                 .collect();
-            let weight = law * TABLE[constant].firmness.min(if self.space.clock.is_some() { 1.0 } else { f64::MAX });
+            let weight = law * TABLE[constant].firmness.min(self.schedule().most_firmness);
             all.push(weight * values.iter().sum::<f64>() / values.len() as f64);
             all.extend(values.windows(2).map(|pair| weight * TIE * (pair[1] - pair[0])));
         }
@@ -85,12 +115,15 @@ impl<'a> FitProblem<'a> {
         Self { space, histories, scatter, fits_network: false }
     }
 
+    fn schedule(&self) -> &'static Schedule {
+        if self.space.clock.is_some() { &VISCOUS } else { &RATE_INDEPENDENT }
+    }
+
     /// A model may follow tests without scatter ever more closely.
     pub fn weights(&self) -> [f64; 3] {
         let ([law, output, hidden], noise) = (WEIGHTS, (self.scatter / USUAL_SCATTER).min(1.0));
         // Fewer than three tests cannot show what a freer network would make up.
         let freedom = if self.histories.len() < 3 { 1.0 } else { noise };
-        // Usual constants say less of a hot metal than the pretrained ones do of a cold one.
         let law = law * if self.space.clock.is_some() { 0.4 } else { noise.max(0.4).min(freedom) };
         let hidden = hidden * if freedom < CLEAN / USUAL_SCATTER { 0.1 } else { 1.0 };
         [law, freedom * output, freedom * hidden].map(|weight| weight * self.scatter)
@@ -104,7 +137,7 @@ impl<'a> FitProblem<'a> {
             let misfit = self.misfit(&theta);
             let unseen = if self.histories.len() < 3 { (2.0 * misfit).min(USUAL_SCATTER) } else { 0.0 };
             let next = misfit.max(unseen).clamp(SCATTERS[0], SCATTERS[1]);
-            if (next / self.scatter - 1.0).abs() < if self.space.clock.is_some() { 0.1 } else { 0.15 } {
+            if (next / self.scatter - 1.0).abs() < self.schedule().settled {
                 break;
             }
             self.scatter = next;
@@ -112,8 +145,7 @@ impl<'a> FitProblem<'a> {
         theta
     }
 
-    /// The constants, from the best start. A rate that is decades off has no effect, and so no gradient: that of recovery, or
-    /// that of the slow drift over many cycles.
+    /// The constants, from the best start. A long history has one more, with the slow drift at its own rate.
     pub fn fit_constants(&mut self) -> Vec<f64> {
         let (space, path) =
             (self.space, self.histories.iter().map(|history| history.series.length()).fold(0.0, f64::max));
@@ -128,24 +160,17 @@ impl<'a> FitProblem<'a> {
                 .collect()
         };
         let mut starts = vec![space.start()];
-        starts.extend(
-            [4.0, 8.0]
-                .into_iter()
-                .filter(|_| space.clock.is_some())
-                .map(|recovery| start(at::RECOVERY..COUNT, recovery)),
-        );
+        starts.extend(self.schedule().recovery_starts.iter().map(|&recovery| start(at::RECOVERY..COUNT, recovery)));
         starts.extend(
             (path > 2.0 && space.shows(Needs::Transient))
                 .then(|| start(at::B + 1..at::Q, TABLE[at::B + 1].theta((1.0 / path).max(0.013)))),
         );
-        if space.clock.is_some() {
-            self.scatter *= 0.5;
-        }
+        self.scatter *= self.schedule().first_scatter;
         if starts.len() > 1 {
             starts = starts.into_par_iter().map(|start| self.descend(start, 8, 3e-3)).collect();
             starts.sort_by_cached_key(|start| self.cost(start).to_bits());
         }
-        self.settle(starts.swap_remove(0), 10, if space.clock.is_some() { 25 } else { 20 })
+        self.settle(starts.swap_remove(0), 10, self.schedule().iterations)
     }
 }
 
@@ -155,60 +180,50 @@ pub(super) fn reweighted(histories: &[History], model: ModelDefinition) -> Vec<H
     histories.par_iter().map(|history| history.reweighted(&history.replay().mean_stresses(&model), OUTLYING)).collect()
 }
 
+impl FitProblem<'_> {
+    /// A firm prior leaves a bias that passes for scatter. Tests without scatter show that when the prior is let go: this
+    /// returns that fit, and its scatter.
+    fn without_scatter(&self, theta: &[f64]) -> Option<(Vec<f64>, f64)> {
+        let (loose, mut trial) = (FitProblem { scatter: 0.5 * CLEAN, fits_network: true, ..*self }, theta.to_vec());
+        // Such tests are simulated, so their law is likely a classical one.
+        for (constant, value) in CLASSICAL.into_iter().filter(|&(constant, _)| self.space.bounds(constant).is_some()) {
+            trial[constant] = TABLE[constant].theta(value);
+        }
+        // Measured tests end this early, since their error stops falling.
+        for fraction in [0.65, 0.5, 0.4, 0.35, 0.3, 0.3] {
+            trial = loose.descend(trial, 8, 3e-3);
+            if !(0.5 * CLEAN..fraction * self.misfit(theta)).contains(&loose.misfit(&trial)) {
+                break;
+            }
+        }
+        (loose.misfit(&trial) < CLEAN).then_some((trial, loose.scatter))
+    }
+}
+
 /// Fits the constants, and then the network with them. `earlier` saves a fold of cross-validation the search for the scatter.
 pub(super) fn estimate(space: &Parameterisation, histories: &[History], earlier: Option<&Estimate>) -> Estimate {
-    let short = shortened(histories);
+    let (short, is_viscous) = (shortened(histories), space.clock.is_some());
     let mut problem = FitProblem::of_constants(space, &short, earlier.map_or(USUAL_SCATTER, |earlier| earlier.scatter));
     let constants_alone = match earlier {
-        Some(earlier) if space.clock.is_some() => problem.descend(earlier.constants_alone.clone(), 15, 3e-3),
+        Some(earlier) if is_viscous => problem.descend(earlier.constants_alone.clone(), 15, 3e-3),
         Some(_) => problem.descend(space.start(), 15, 3e-3),
         None => problem.fit_constants(),
     };
     let (mut theta, mut scatter) = (constants_alone.clone(), problem.scatter);
-    if earlier.is_none() && space.clock.is_none() && space.shows(Needs::Transient) {
-        // A firm prior leaves a bias that passes for scatter. Tests without scatter show it when the prior is let go.
-        let loose = FitProblem { scatter: 0.5 * CLEAN, fits_network: true, ..problem };
-        // Such tests are simulated, so their law is likely a classical one.
-        let mut trial = theta.clone();
-        for (constant, value) in [
-            (at::STAGNANT_Q, 0.0),
-            (at::MEMORY_GROWTH, 0.4999),
-            (at::BETA, 0.0),
-            (at::DROP, 0.0),
-            (at::FIRST_YIELD, 0.0),
-            (at::RECALL, 0.7),
-        ] {
-            trial[constant] =
-                if space.bounds(constant).is_some() { TABLE[constant].theta(value) } else { trial[constant] };
-        }
-        for fraction in [0.65, 0.5, 0.4, 0.35, 0.3, 0.3] {
-            trial = loose.descend(trial, 8, 3e-3);
-            if !(0.5 * CLEAN..fraction * problem.misfit(&theta)).contains(&loose.misfit(&trial)) {
-                break;
-            }
-        }
-        if loose.misfit(&trial) < CLEAN {
-            (theta, scatter) = (trial, loose.scatter);
-        }
+    if is_viscous {
+        // It takes far longer to replay, and leaves its network less to do.
+        let mut problem = FitProblem { space, histories, scatter, fits_network: true };
+        return Estimate { theta: problem.settle(theta, 1, 3), constants_alone, scatter: problem.scatter };
     }
-    // A law of time takes far longer to replay, and leaves its network less to do.
-    let is_brief = earlier.is_some() || space.clock.is_some();
-    for round in 0..if is_brief { 1 } else { 6 } {
+    if earlier.is_none() && space.shows(Needs::Transient) {
+        (theta, scatter) = problem.without_scatter(&theta).unwrap_or((theta, scatter));
+    }
+    for round in 0..if earlier.is_some() { 1 } else { 6 } {
         // Only noisy tests have outliers.
-        let is_noisy = scatter > 0.5 * USUAL_SCATTER && space.clock.is_none();
+        let is_noisy = scatter > 0.5 * USUAL_SCATTER;
         let weighted = if is_noisy { reweighted(histories, space.definition(&theta)) } else { histories.to_vec() };
         let mut problem = FitProblem { space, histories: &weighted, scatter, fits_network: true };
-        theta = problem.settle(
-            theta,
-            1,
-            if space.clock.is_some() {
-                3
-            } else if is_noisy || is_brief {
-                8
-            } else {
-                20
-            },
-        );
+        theta = problem.settle(theta, 1, if is_noisy || earlier.is_some() { 8 } else { 20 });
         if std::mem::replace(&mut scatter, problem.scatter) == scatter && round > 0 {
             break;
         }
