@@ -1,10 +1,11 @@
-//! The usual step: one substep that starts on the yield surface, and turns the normal only slightly.
+//! The usual step: one substep that starts on the yield surface.
 //!
-//! It takes the stages of `integrate/step.rs`, and gives the same result. But its start has no derivatives, and its hardening has only
-//! two: by the trial overstress and by `Δp`. All directions are carried only through the plastic corrector.
+//! It takes the stages of `integrate/step.rs`, and gives the same result. But its start has no derivatives, and its frozen
+//! hardening has only one, by the trial overstress. If the normal turns only slightly, so have its rates. All directions are
+//! then carried only through the plastic corrector.
 
-use crate::algebra::{Conversion, Deviator, Forward, Lifted, Number, Real, Slope, Solver, each};
-use crate::material::hardening::integrate::{Increment, ON_SURFACE, Substep, turn_effect};
+use crate::algebra::{Conversion, Deviator, Forward, Implicit, Lifted, Number, Real, Slope, Solver, each};
+use crate::material::hardening::integrate::{Increment, ON_SURFACE, Root, Substep};
 use crate::material::hardening::law::{Equations, State};
 
 /// A number with its derivatives by the trial overstress and by `Δp`.
@@ -38,6 +39,21 @@ impl<S: Number> Conversion<Slope<S>, S> for Values {
     }
 }
 
+/// The chain rule, given the trial overstress as a change that is zero but for its derivatives.
+struct ByOverstress<S>(S);
+
+impl<S: Solver<f64>> Conversion<Slope<S::Value>, S> for ByOverstress<S> {
+    #[inline(always)]
+    fn scalar(&self, number: Slope<S::Value>) -> S {
+        S::from_value().scalar(number.value) + self.0.weighted(number.slope[0])
+    }
+
+    #[inline(always)]
+    fn four(&self, four: Slope<<S::Value as Number>::Four>) -> S::Four {
+        S::from_value().four(four.value) + self.0.splat() * S::from_value().four(four.slope[0])
+    }
+}
+
 /// The chain rule, given the trial overstress and `Δp` as changes that are zero but for their derivatives.
 struct Chain<S>([S; 2]);
 
@@ -55,6 +71,9 @@ impl<S: Solver<f64, Sloped = S>> Conversion<Pair<S::Value>, S> for Chain<S> {
     }
 }
 
+/// The state, and its stress and its `p` with their derivatives.
+type Outcome<S> = (State<<S as Implicit>::Value>, Deviator<S>, S);
+
 /// Unless it is told that these returns are rare, the compiler takes what follows them for rare, and inlines nothing there.
 #[cold]
 pub(super) fn unusual<T>() -> Option<T> {
@@ -62,13 +81,13 @@ pub(super) fn unusual<T>() -> Option<T> {
 }
 
 impl Equations<'_, f64> {
-    /// The state, and its stress and its `p` with their derivatives; or `None` for any other step.
+    /// `None` for any other step.
     #[inline(always)]
     pub(super) fn advance_usually<S: Solver<f64, Sloped = S>>(
         &self,
         state: &State<S::Value>,
         increment: &Increment<S, 5>,
-    ) -> Option<(State<S::Value>, Deviator<S>, S)> {
+    ) -> Option<Outcome<S>> {
         let (given, zero, one) = (increment.convert(&S::to_value()), S::Value::from(0.0), S::Value::from(1.0));
         let (shifted, free_radius) = (state.shifted_stress(), self.free_radius(&state.invariants(Deviator::zero())));
         let radius = self.radius_at(state, &given, free_radius);
@@ -95,31 +114,52 @@ impl Equations<'_, f64> {
         let mut sloped = step.convert(&Lifted::<1>);
         let guess = self.estimate_flow(&mut sloped, Slope::variable(trial));
         if blend.any_above(zero) {
-            let prediction = self.predict(&mut sloped, guess, false, 1.0.into());
-            if self.error(&sloped.convert(&Values), &prediction.convert(&Values), one).any_above(one) {
+            let frozen = self.harden(&sloped, guess);
+            if self.turn(&sloped.convert(&Values), &frozen.convert(&Values)).1.any_above(zero) {
+                let (mut step, chain) = self.with_directions(&sloped, increment);
+                let frozen = frozen.convert(&chain);
+                let (change, weight) = self.turn(&step, &frozen);
+                let end = self.predict(&mut step, &frozen, Some(change * weight), 1.0.into());
+                let plain = step.convert(&S::to_value());
+                if self.error(&plain, &end.convert(&S::to_value()), one).any_above(one) {
+                    return unusual();
+                }
+                return Some(self.outcome(&plain, &self.solve(&step, frozen.dp)?));
+            }
+            let end = self.predict(&mut sloped, &frozen, None, 1.0.into());
+            if self.error(&sloped.convert(&Values), &end.convert(&Values), one).any_above(one) {
                 return unusual();
             }
         }
         let plain = sloped.convert(&Values);
-        let dp = self.newton(&plain, guess.value)?;
+        let dp = Pair { value: self.newton(&plain, guess.value)?, slope: [S::Value::from(-0.0), one] };
+        let hardening = self.harden(&sloped.convert(&Widened), dp);
+        let (step, ByOverstress(overstress)) = self.with_directions(&sloped, increment);
+        Some(self.outcome(&plain, &self.correct(&step, hardening.convert(&Chain([overstress, S::unknown(zero)])))))
+    }
 
-        let paired = sloped.convert(&Widened);
-        let hardening = self.harden(&paired, Pair { value: dp, slope: [S::Value::from(-0.0), one] });
-        let mut step = Substep::at(start.convert(&S::from_value()));
+    /// The substep with all directions, and the way there for any other number that depends on the trial overstress.
+    #[inline(always)]
+    fn with_directions<S: Solver<f64>>(
+        &self,
+        sloped: &Substep<Slope<S::Value>, 5>,
+        increment: &Increment<S, 5>,
+    ) -> (Substep<S, 5>, ByOverstress<S>) {
+        let mut step = Substep::at(sloped.start.convert(&Values).convert(&S::from_value()));
         let trial = self.freeze(&mut step, increment);
-        let chain = Chain([trial - trial.detached(), S::unknown(zero)]);
-        let step = Substep { overstress: chain.scalar(paired.overstress), slope: chain.scalar(paired.slope), ..step };
-        let root = self.correct::<S, 5>(&step, hardening.convert(&chain));
+        let chain = ByOverstress(trial - trial.detached());
+        (step.overstress, step.slope) = (chain.scalar(sloped.overstress), chain.scalar(sloped.slope));
+        (step, chain)
+    }
+
+    #[inline(always)]
+    fn outcome<S: Solver<f64>>(&self, step: &Substep<S::Value, 5>, root: &Root<S, 5>) -> Outcome<S> {
         let values = root.convert(&S::to_value());
-        // The predictor would find much the same turn as the root has. Near the limit, it must decide.
-        if (turn_effect(&start, &values.hardening, values.end.normal - start.normal) * blend).any_above(0.8.into()) {
-            return unusual();
-        }
         let state = State {
-            dissipated: self.dissipation(&plain, &values),
-            damage: self.damage(&plain, &values),
-            ..self.update(&plain, &values.hardening, &values.end)
+            dissipated: self.dissipation(step, &values),
+            damage: self.damage(step, &values),
+            ..self.update(step, &values.hardening, &values.end)
         };
-        Some((state, root.end.stress, root.hardening.evolution.x.accumulated))
+        (state, root.end.stress, root.hardening.evolution.x.accumulated)
     }
 }

@@ -29,18 +29,21 @@ const SMOOTH: f64 = 0.2;
 /// Beyond this `Δp`, the ends of a substep tell less of what lies between them.
 const LONG: f64 = 1.6e-3;
 
-/// A turn of the normal is slight if it moves the recall of the back stresses by less than this fraction of the stress.
-const SLIGHT: f64 = 2e-3;
+/// A turn of the normal is slight if it is below `SLIGHT_ANGLE`, and moves the recall of the back stresses by less than
+/// `SLIGHT_RECALL` of the stress.
+const SLIGHT_ANGLE: f64 = 0.05;
+const SLIGHT_RECALL: f64 = 2e-3;
 
-/// The square of the effect of such a `change` of the normal, over that of a slight one.
+/// Zero for a slight `change` of the normal, and from there up to one.
 #[inline(always)]
-pub fn turn_effect<S: Number, const N: usize>(
+pub(super) fn turn_weight<S: Number, const N: usize>(
     start: &Start<S, N>,
     hardening: &Hardening<S, N>,
     change: Deviator<S, N>,
 ) -> S {
-    S::sum((hardening.evolution.loss * start.state.back_along(change)).square())
-        / stress_scale(start).times(SLIGHT * SLIGHT)
+    let recall = S::sum((hardening.evolution.loss * start.state.back_along(change)).square()) / stress_scale(start);
+    let square = recall.times(SLIGHT_RECALL.powi(-2)) + change.squared().times(SLIGHT_ANGLE.powi(-2));
+    (square - S::from(1.0)).at_least(0.0).min(S::from(1.0))
 }
 
 /// The fraction `α` of a trial stress increment `t` that is elastic: `‖ξ + α t‖ = ρ + α Δρ`.

@@ -15,7 +15,7 @@ mod viscous;
 
 pub(crate) use increment::{Increment, Reduction};
 pub(crate) use thermal::Heating;
-pub(super) use {control::turn_effect, return_map::Substep, step::ON_SURFACE};
+pub(super) use {return_map::Substep, root::Root, step::ON_SURFACE};
 
 /// Keeps a quotient or a root defined where both of its sides vanish.
 const TINY: f64 = 1e-60;

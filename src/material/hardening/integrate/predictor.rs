@@ -1,10 +1,10 @@
 //! The rates of a substep. An explicit pass with those at its start predicts the invariants at its end, and the network is
 //! asked about them. Each variable then takes the rates at the fraction `1 − λ(z)` of the way there.
 
-use super::control::turn_effect;
+use super::control::turn_weight;
 use super::increment::Increment;
-use super::return_map::{Evolution, Hardening, Substep};
-use crate::algebra::{Number, Over, Real, convertible};
+use super::return_map::{Evolution, Hardening, Start, Substep};
+use crate::algebra::{Deviator, Number, Over, Real, convertible};
 use crate::material::hardening::law::functions::{decay, midpoint_weight, phi1};
 use crate::material::hardening::law::{Equations, Invariants, Rates};
 
@@ -77,44 +77,38 @@ impl<W: Real> Equations<'_, W> {
         corrector / step.slope
     }
 
-    /// Corrects a substep for the turn of the normal, and returns what that adds to each `χi : n` at its end.
+    /// How far the normal turns in a frozen substep, and the weight of that turn in the rates.
     ///
-    /// A slight turn is left out. The rates then depend on the increment through one scalar alone, and the tangent is cheap.
+    /// A slight turn has none. The rates then depend on the increment through one scalar alone, and the tangent is cheap.
     #[inline(always)]
-    fn turn<S: Over<W>, const N: usize>(
+    pub fn turn<S: Over<W>, const N: usize>(
         &self,
-        step: &mut Substep<S, N>,
-        hardening: &Hardening<S, N>,
-        blend: S,
-    ) -> S::Four {
-        let (Hardening { evolution, theta, .. }, start, one) = (hardening, &step.start, S::from(1.0));
-        let change = self.iterate(step, hardening).normal - start.normal;
-        let ramp = turn_effect(start, hardening, change) - one;
-        if !ramp.any_above(S::from(0.0)) {
-            return S::Four::from(-0.0);
-        }
-        let (change, kept) = (change * (ramp.at_least(0.0).min(one) * blend), S::Four::from(1.0) - evolution.loss);
-        step.memory_along = (one - *theta).mul_add(start.state.memory.offset.dot(change), step.memory_along);
-        let along = kept.mul_add(start.state.back_along(change), hardening.old * start.normal.dot(change).splat());
-        // The normal turns fastest at first, so its mean lies beyond the middle.
-        step.along = step.along + along.times(2.0 / 3.0);
-        along
+        step: &Substep<S, N>,
+        frozen: &Hardening<S, N>,
+    ) -> (Deviator<S, N>, S) {
+        let change = self.iterate(step, frozen).normal - step.start.normal;
+        (change, turn_weight(&step.start, frozen, change))
     }
 
-    /// Gives a frozen substep its mean rates. `blend` goes from 0, for a step so short that it stays frozen, to 1.
+    /// Gives a frozen substep its mean rates, from the hardening that it has at the estimate of `Δp`, and from the turn of its
+    /// normal. `blend` goes from 0, for a step so short that it stays frozen, to 1.
     #[inline(always)]
     pub fn predict<S: Over<W>, const N: usize>(
         &self,
         step: &mut Substep<S, N>,
-        dp: S,
-        may_turn: bool,
+        hardening: &Hardening<S, N>,
+        turn: Option<Deviator<S, N>>,
         blend: S,
     ) -> Prediction<S> {
-        let (first, hardening, one) = (step.rates, self.harden(step, dp), S::Four::from(1.0));
-        let frozen = hardening.evolution;
+        let (&Hardening { dp, evolution: frozen, theta, old, .. }, first, one) =
+            (hardening, step.rates, S::Four::from(1.0));
         let mut x = Invariants { along: (one - frozen.loss).mul_add(frozen.x.along, frozen.gain), ..frozen.x };
-        if may_turn {
-            x.along = x.along + self.turn(step, &hardening, blend);
+        if let Some(turn) = turn {
+            let Start { state, normal, .. } = &step.start;
+            let along = (one - frozen.loss).mul_add(state.back_along(turn), old * normal.dot(turn).splat());
+            // The normal turns fastest at first, so its mean lies beyond the middle.
+            (x.along, step.along) = (x.along + along, step.along + along.times(2.0 / 3.0));
+            step.memory_along = (S::from(1.0) - theta).mul_add(state.memory.offset.dot(turn), step.memory_along);
         }
         if self.weights.network.uses_squares || self.viscosity().is_some() || self.terms().out_of_phase.is_some() {
             let (product, square) = frozen.change();

@@ -59,7 +59,7 @@ impl<W: Real> Equations<'_, W> {
 
     /// The root, with the derivatives that the substep has.
     #[inline(always)]
-    pub(super) fn solve<S: Solver<W>, const N: usize>(&self, step: &Substep<S, N>, guess: S) -> Option<Root<S, N>> {
+    pub fn solve<S: Solver<W>, const N: usize>(&self, step: &Substep<S, N>, guess: S) -> Option<Root<S, N>> {
         let dp = self.newton(&step.convert(&S::to_value()), S::to_value().scalar(guess))?;
         let sloped = step.convert(&S::to_sloped());
         let hardening = self.harden(&sloped, <S as Implicit>::unknown(dp));

@@ -71,8 +71,13 @@ impl<W: Real> Equations<'_, W> {
             if !blend.any_above(S::from(0.0)) {
                 return (fraction, guess, step.start.rates);
             }
+            let (frozen, mut turn) = (self.harden(step, guess), None);
             // On one axis, only a viscous normal can turn: it reverses.
-            let end = self.predict(step, guess, N > 1 || self.viscosity().is_some(), blend);
+            if N > 1 || self.viscosity().is_some() {
+                let (change, weight) = self.turn(step, &frozen);
+                turn = if weight.any_above(S::from(0.0)) { Some(change * (weight * blend)) } else { None };
+            }
+            let end = self.predict(step, &frozen, turn, blend);
 
             // A substep that was shortened gets some slack, or it would be shortened again for a trifle.
             let slack = if tries == 0 { 1.0 } else { 0.25 };
