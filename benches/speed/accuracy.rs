@@ -2,10 +2,10 @@
 
 use crate::points::History;
 use crate::race;
+use crate::support::step_error::{RELAXING, Shape, in_relaxation, on_paths};
 use crate::support::umat::Umat;
 use anyhow::Result;
-use neumat::train::histories::{legs, random};
-use neumat::{Material, Model, Strain, teacher};
+use neumat::{Model, StressState, teacher};
 use plotters::prelude::*;
 
 /// Equivalent strain increments.
@@ -14,32 +14,41 @@ const SUBSTEPS: [usize; 5] = [1, 4, 16, 64, 256];
 const COLOURS: [RGBColor; 4] =
     [RGBColor(0, 114, 178), RGBColor(0, 158, 115), RGBColor(230, 159, 0), RGBColor(213, 94, 0)];
 
-/// The worst error in percent on paths with reversals and corners, against the material's own tiny steps.
-fn error(material: &Material, size: f64, substeps: usize) -> Result<f64> {
-    let on_path = |index: usize| {
-        let strains = legs(&mut random(2, "benchmark", index), 80, 0.02, size, 0.01);
-        let run = |parts: &dyn Fn(Strain) -> usize| {
-            let mut stresses = Vec::new();
-            teacher::follow(material, &strains, parts, |stress, _| stresses.push(stress)).map(|()| stresses)
-        };
-        Ok(100.0 * teacher::largest_error(&run(&|_| substeps)?, &run(&|_| 4096)?))
-    };
-    (0..8).try_fold(0.0, |worst, index| on_path(index).map(|error: f64| error.max(worst)))
-}
+/// The reference takes each increment in this many parts.
+const PARTS: usize = 256;
 
 /// Nanoseconds for a whole increment, and the error.
 fn measure(model: &str, size: f64, substeps: usize) -> Result<(f64, f64)> {
     let history = History::new(size / substeps as f64, 16, 300 * substeps.min(16));
     let [seconds] = race(7, [&mut history.umat(Umat::new(model))]);
-    Ok((history.nanoseconds(seconds) * substeps as f64, error(&Model::open(model)?.material, size, substeps)?))
+    let material = Model::open(model)?.material;
+    let errors = on_paths(&material, StressState::SOLID, Shape::Corners, 8, size, [substeps, 16 * PARTS])?;
+    Ok((history.nanoseconds(seconds) * substeps as f64, 100.0 * errors[errors.len() - 1]))
 }
 
 pub fn table(models: &[&str]) -> Result<()> {
-    println!("\nthe worst error in percent, by the increment");
+    println!("\nthe median and the worst error in percent, in increments of {SIZES:?}");
+    let states =
+        [("solid", StressState::SOLID), ("plane stress", StressState::PLANE_STRESS), ("truss", StressState::TRUSS)];
     for model in models {
         let material = Model::open(model)?.material;
-        let cell = |&size: &f64| Ok(format!("  {}%: {:.2}", 100.0 * size, error(&material, size, 1)?));
-        println!("  {model:<11}{}", SIZES.iter().chain(&[0.03]).map(cell).collect::<Result<String>>()?);
+        for ((name, state), shape) in
+            states.into_iter().flat_map(|state| [(state, Shape::Corners), (state, Shape::Curves)])
+        {
+            let mut errors = Vec::new();
+            for size in SIZES {
+                errors.extend(on_paths(&material, state, shape, 12, size, [1, PARTS])?);
+            }
+            errors.sort_by(f64::total_cmp);
+            let [median, worst] = [errors.len() / 2, errors.len() - 1].map(|at| 100.0 * errors[at]);
+            println!("  {model:<15}{name:<13}{median:.2}  {worst:.2}  {shape:?}");
+        }
+    }
+    for (name, state, strain) in RELAXING {
+        println!(
+            "  grade91 relaxes in {name}: {:.2}",
+            100.0 * in_relaxation(&teacher::open("grade91")?, state, strain)?
+        );
     }
     Ok(())
 }

@@ -66,9 +66,9 @@ fn built_in(model: Model) -> Result<(String, String)> {
 }
 
 pub fn plate(model: &str) -> Result<()> {
-    let (job, file) = (Job::new("plate".as_ref())?, format!("{model}.safetensors"));
+    let job = Job::new("plate".as_ref())?;
     let plate = Plate { amplitude: 1.0, increments: 20, cuts_back: true, ..Plate::default() };
-    let (materials, mut best) = ([job.material(&file)?, built_in(Model::open(&file)?)?], [(f64::MAX, 0); 2]);
+    let (materials, mut best) = ([job.material(model)?, built_in(Model::open(model)?)?], [(f64::MAX, 0); 2]);
     for k in [0, 1, 0, 1] {
         let results = plate.cycle(&job, materials[k].clone(), STRAIN)?.results;
         best[k] = (best[k].0.min(results.seconds / results.iterations as f64), results.iterations);

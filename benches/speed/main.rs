@@ -48,7 +48,7 @@ fn main() -> Result<()> {
         ("increment", |_| points::increment_network()),
         ("threads", |_| points::threads()),
         ("scaling", |_| points::scaling()),
-        ("plate", |models| models.get(4).map_or(Ok(()), |fitted| jobs::plate(fitted))),
+        ("plate", |_| jobs::plate("s355")),
     ];
     all.iter().filter(|(name, _)| wants(name)).try_for_each(|(_, section)| section(&models))
 }

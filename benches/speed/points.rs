@@ -64,6 +64,22 @@ impl History {
         }
     }
 
+    /// The same as CalculiX calls it, with the total strain.
+    fn calculix(&self, model: &str, nlgeom: bool) -> impl FnMut() {
+        let mut umat = Umat { step: [1, 1, nlgeom.into(), 0], ..Umat::new(&format!("@ABAQUS_NEUMAT_UMAT@{model}")) };
+        move || {
+            let (mut points, mut outputs) = (vec![([0.0; 6], [0.0; 6], [0.0; STATE]); self.points], Outputs::default());
+            for step in self.increments.chunks(self.points) {
+                for (increment, (strain, stress, state)) in step.iter().zip(&mut points) {
+                    umat.strain = *strain;
+                    umat.call(increment, stress, state, &mut outputs);
+                    *strain = (Strain(*strain) + Strain(*increment)).0;
+                }
+            }
+            assert!(outputs.pnewdt > 1.0, "a step was refused");
+        }
+    }
+
     /// The baseline: the classical law's update alone, with no C interface and no lookup around it.
     fn baseline(&self) -> Result<impl FnMut() + use<'_>> {
         let material = Model::embedded("dp1000-reference")?.material;
@@ -160,7 +176,7 @@ pub fn steps(models: &[&str]) -> Result<()> {
     let [plastic, large, elastic] = [USUAL, LARGE, USUAL].map(|size| History::new(size, POINTS, STEPS));
     let elastic = elastic.elastic();
     for &model in models.iter().chain(&["dp1000-reference"]) {
-        let rivals: [&mut dyn FnMut(); 9] = [
+        let rivals: [&mut dyn FnMut(); 11] = [
             &mut plastic.baseline()?,
             &mut large.baseline()?,
             &mut elastic.baseline()?,
@@ -170,8 +186,10 @@ pub fn steps(models: &[&str]) -> Result<()> {
             &mut plastic.vumat(model),
             &mut plastic.batch(model)?,
             &mut plastic.umat(Umat { shape: [2, 1], ..Umat::new(model) }),
+            &mut plastic.calculix(model, false),
+            &mut plastic.calculix(model, true),
         ];
-        let [law, law_large, law_elastic, step, step_large, step_elastic, vumat, batch, plane] =
+        let [law, law_large, law_elastic, step, step_large, step_elastic, vumat, batch, plane, small, green] =
             race(ROUNDS, rivals).map(|time| plastic.nanoseconds(time));
         println!("\n{model}, for each point");
         let rows = [
@@ -181,6 +199,7 @@ pub fn steps(models: &[&str]) -> Result<()> {
             ("VUMAT block", vumat, law, "its step of 0.15%"),
             ("C batch without tangent", batch, law, "its step of 0.15%"),
             ("plane stress", plane, step, "the model's own 3D step"),
+            ("added by NLGEOM", green - small, law, "the baseline's step of 0.15%"),
         ];
         for (work, time, rival, name) in rows {
             println!("  {work:<24} {time:6.0} ns  {:.2} of {name} ({rival:.0} ns)", time / rival);

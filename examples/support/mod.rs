@@ -6,4 +6,5 @@
 pub mod calculix;
 pub mod coupons;
 pub mod plate;
+pub mod step_error;
 pub mod umat;

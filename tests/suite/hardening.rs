@@ -1,6 +1,7 @@
 //! The hardening network: its accuracy when trained, and its physics for any weights.
 
 use crate::common::*;
+use crate::support::step_error::{Shape, on_paths};
 use neumat::algebra::simd::Isa;
 use neumat::driver::{Driver, LoadCase, Path, stresses};
 use neumat::material::Elasticity;
@@ -89,6 +90,24 @@ fn a_long_step_stays_within_half_a_percent_after_a_corner_of_any_angle() {
         let [stresses, limit] = [teacher::one_step, teacher::converged].map(|run| run(&material, &strains).unwrap());
         let error = teacher::largest_error(&stresses, &limit);
         assert!(error < 0.005, "{degrees}°: {error}");
+    }
+}
+
+#[test]
+fn the_embedded_steels_keep_their_accuracy_in_large_increments() {
+    let cases = [
+        (StressState::SOLID, Shape::Corners, 0.005),
+        (StressState::SOLID, Shape::Curves, 0.005),
+        (StressState::PLANE_STRESS, Shape::Corners, 0.007),
+        (StressState::TRUSS, Shape::Corners, 0.007),
+    ];
+    for name in ["s355", "rebar-grade-60", "dp780"] {
+        for ((state, shape, bound), size) in
+            cases.into_iter().flat_map(|case| [1.5e-3, 5e-3, 1e-2].map(|size| (case, size)))
+        {
+            let worst = largest(&on_paths(&embedded(name), state, shape, 6, size, [1, 100]).unwrap());
+            assert!(worst < bound, "{name}, {state:?}, {shape:?}, increments of {size}: {worst}");
+        }
     }
 }
 

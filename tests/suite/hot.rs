@@ -1,6 +1,7 @@
 //! Time and temperature: the law, and the reference curves of `grade91`.
 
 use crate::common::*;
+use crate::support::step_error::{RELAXING, in_relaxation};
 use neumat::host::api::*;
 use neumat::{Conditions, Engine, Material, Options, Refusal, Strain, teacher};
 use serde_json::json;
@@ -61,6 +62,14 @@ fn a_hold_of_any_length_takes_one_step() {
             assert!(at_once.stress.0[3] < loaded.stress.0[3] && at_once.dissipation > 0.0);
             assert!((at_once.stress.0[3] / converged.stress.0[3] - 1.0).abs() < 0.02, "material {index}, {hold} s");
         }
+    }
+}
+
+#[test]
+fn a_shell_and_a_truss_relax_in_one_step_too() {
+    for (name, state, strain) in RELAXING {
+        let error = in_relaxation(&teacher::open("grade91").unwrap(), state, strain).unwrap();
+        assert!(error < 0.02, "{name}: {error}");
     }
 }
 
