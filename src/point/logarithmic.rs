@@ -3,6 +3,7 @@
 //! The small-strain law runs on `H = ½ ln(I + 2E)`, and gives the stress `T` that is conjugate to it. A host that works with
 //! the Green-Lagrange strain `E` gets `S = T : ∂H/∂E`, and its derivative. All is worked out in the principal axes of `E`.
 
+use crate::algebra::simd::{Isa, Kernel, Lanes, WIDTH};
 use crate::algebra::{Real, Stiffness, Strain, Stress, each, sum};
 
 type Matrix = [[f64; 3]; 3];
@@ -47,37 +48,47 @@ impl Logarithm {
 
     /// Turns `T` and `∂T/∂H` into `S` and `∂S/∂E`.
     #[inline(always)]
-    pub fn pull_back(&self, stress: &mut Stress, tangent: &mut Stiffness) {
+    pub fn pull_back(&self, isa: Isa, stress: &mut Stress, tangent: &mut Stiffness) {
+        isa.run(PullBack(self, stress, tangent));
+    }
+}
+
+struct PullBack<'a>(&'a Logarithm, &'a mut Stress, &'a mut Stiffness);
+
+impl Kernel for PullBack<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let Self(Logarithm { axes, green: e, logarithmic }, stress, tangent) = self;
         // The first and the second divided differences of h(e) = ½ ln(1 + 2e).
-        let (e, slopes) = (self.green, each!(a < 3 => (1.0 + 2.0 * self.green[a]).inverse()));
+        let slopes = each!(a < 3 => (1.0 + 2.0 * e[a]).inverse());
         let first = each!(k < 6 => {
             let [a, b] = AXES[k];
             match (e[a] - e[b]).abs() < EQUAL {
                 true => (1.0 + e[a] + e[b]).inverse(),
-                false => (self.logarithmic[a] - self.logarithmic[b]) * (e[a] - e[b]).inverse(),
+                false => (logarithmic[a] - logarithmic[b]) * (e[a] - e[b]).inverse(),
             }
         });
-        let second = |a: usize, b: usize, c: usize| {
-            // The widest pair goes outside.
-            let [a, b, c] = [[a, b, c], [b, c, a], [c, a, b]].into_iter().fold([a, b, c], |widest, order| {
-                if (e[order[0]] - e[order[2]]).abs() > (e[widest[0]] - e[widest[2]]).abs() { order } else { widest }
-            });
-            match (e[a] - e[c]).abs() < EQUAL {
-                true => -((slopes[a] + slopes[b] + slopes[c]) * (1.0 / 3.0)).square(),
-                false => (first[component(a, b)] - first[component(b, c)]) * (e[a] - e[c]).inverse(),
-            }
+        let second = |[a, b, c]: [usize; 3]| match (e[a] - e[c]).abs() < EQUAL {
+            true => -((slopes[a] + slopes[b] + slopes[c]) * (1.0 / 3.0)).square(),
+            false => (first[component(a, b)] - first[component(b, c)]) * (e[a] - e[c]).inverse(),
         };
-        let (distinct, repeated) = (second(0, 1, 2), each!(a < 3 => each!(b < 3 => second(a, a, b))));
+        // The widest pair goes outside.
+        let gaps = each!(b < 3 => (e[(b + 1) % 3] - e[(b + 2) % 3]).abs());
+        let middle = if gaps[0] > Real::max(gaps[1], gaps[2]) { 0 } else { 1 + usize::from(gaps[2] > gaps[1]) };
+        let distinct = second([(middle + 1) % 3, middle, (middle + 2) % 3]);
+        let repeated = each!(a < 3 => each!(b < 3 => second([a, a, b])));
 
         // `basis[k]` is the principal component k of a strain, with engineering shear, as a function of the host's.
         let basis = each!(k < 6 => each!(l < 6 => {
             let ([a, b], [i, j]) = (AXES[k], AXES[l]);
-            (self.axes[a][i] * self.axes[b][j] + self.axes[a][j] * self.axes[b][i]) * if k < 3 { 0.5 } else { 1.0 }
+            (axes[a][i] * axes[b][j] + axes[a][j] * axes[b][i]) * if k < 3 { 0.5 } else { 1.0 }
         }));
         // And `dual[k]` that of a stress.
         let dual = each!(k < 6 => each!(l < 6 => basis[k][l] * [[1.0, 2.0], [0.5, 1.0]][k / 3][l / 3]));
         let principal = each!(k < 6 => sum!(l < 6 => dual[k][l] * stress.0[l]));
-        let mut moduli = product(&product(&dual, &tangent.0), &transpose(&dual));
+        let mut moduli = product::<L>(&product::<L>(&dual, &tangent.0), &transpose(&dual));
         moduli = each!(m < 6 => each!(k < 6 => moduli[m][k] * first[m] * first[k]));
         // T : ∂²H/∂E². In the principal axes, d²Hab = 2 Σc h[ea, ec, eb] dEac dEcb.
         each!(a < 3 => each!(c < 3 => each!(b < 3 => {
@@ -90,7 +101,7 @@ impl Logarithm {
             moduli[component(a, c)][component(c, b)] += 2.0 * engineering * difference * principal[component(a, b)];
         })));
         stress.0 = each!(l < 6 => sum!(k < 6 => basis[k][l] * first[k] * principal[k]));
-        tangent.0 = product(&transpose(&basis), &product(&moduli, &basis));
+        tangent.0 = product::<L>(&transpose(&basis), &product::<L>(&moduli, &basis));
     }
 }
 
@@ -105,8 +116,13 @@ fn transpose(matrix: &[[f64; 6]; 6]) -> [[f64; 6]; 6] {
 }
 
 #[inline(always)]
-fn product(left: &[[f64; 6]; 6], right: &[[f64; 6]; 6]) -> [[f64; 6]; 6] {
-    each!(i < 6 => each!(j < 6 => sum!(k < 6 => left[i][k] * right[k][j])))
+fn product<L: Lanes>(left: &[[f64; 6]; 6], right: &[[f64; 6]; 6]) -> [[f64; 6]; 6] {
+    let rows = each!(k < 6 => L::load(&each!(j < WIDTH => if j < 6 { right[k][j % 6] } else { 0.0 })));
+    each!(i < 6 => {
+        let mut row = rows[0].times(left[i][0]);
+        each!(k < 5 => row = rows[k + 1].mul_add(L::from(left[i][k + 1]), row));
+        each!(j < 6 => row.to_array()[j])
+    })
 }
 
 /// The eigenvalues of a symmetric matrix, by Jacobi's rotations. The rows of `axes` turn with it.

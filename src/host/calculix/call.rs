@@ -119,7 +119,7 @@ impl Call {
             let ratio = material.stiffness_ratio(state, conditions);
             let mut held = stress_at(material, options.unit, ratio, last.strain(), state);
             material.elastic_tangent(options.unit * ratio, tangent);
-            last.pull_back(&mut held, tangent);
+            last.pull_back(material.isa(), &mut held, tangent);
             let change = Stress(std::array::from_fn(|i| (0..6).map(|j| tangent.0[j][i] * self.increment.0[j]).sum()));
             let end = if is_preload { held } else { *stress + change };
             return Ok(end
@@ -133,7 +133,7 @@ impl Call {
         let start = first.strain();
         let call = Self { start, increment: last.strain() - start, has_true_stress: false, ..*self };
         let outcome = call.update_additively(Point { entry, options, conditions, stress, state, tangent, pnewdt })?;
-        Ok(outcome.inspect(|_| last.pull_back(stress, tangent)))
+        Ok(outcome.inspect(|_| last.pull_back(material.isa(), stress, tangent)))
     }
 
     #[inline(always)]
