@@ -16,18 +16,23 @@ impl HardeningNetwork {
     pub(in crate::material) fn flow(&self, update: &mut Update) -> Option<f64> {
         let isa = update.material.isa;
         // Most steps are one substep from the surface. They have functions of their own, which carry fewer derivatives.
-        let usual = match (self.scope(), update.direct) {
-            (Scope::Plain, 3) => isa.run_task(Flow::<PLAIN>(self, update)),
-            (Scope::Cold, 3) => isa.run_task(Flow::<COLD>(self, update)),
-            _ => isa.run_task(Flow::<USUAL>(self, update)),
-        };
+        let (scope, mut usual) = (self.scope(), None);
+        if scope == Scope::Plain {
+            usual = isa.run_task(Flow::<SHORT>(self, update));
+        }
+        if usual.is_none() {
+            usual = match scope != Scope::Any && update.direct == 3 {
+                true => isa.run_task(Flow::<COLD_SOLID>(self, update)),
+                false => isa.run_task(Flow::<USUAL>(self, update)),
+            };
+        }
         if usual.is_some() { usual } else { isa.run_task(Flow::<GENERAL>(self, update)) }
     }
 }
 
-/// The usual step of a solid in each narrow [`Scope`], and that of any point.
-const PLAIN: usize = 0;
-const COLD: usize = 1;
+/// The usual step: a short one without optional terms, that of a solid without time or temperature, and that of any point.
+const SHORT: usize = 0;
+const COLD_SOLID: usize = 1;
 const USUAL: usize = 2;
 /// Any step.
 const GENERAL: usize = 3;
@@ -44,8 +49,8 @@ impl<const CASE: usize> Task for Flow<'_, '_, CASE> {
         }
         let (Self(network, update), room) = (self, &mut [None, None]);
         let (scope, direct) = match CASE {
-            PLAIN => (Scope::Plain, 3),
-            COLD => (Scope::Cold, 3),
+            SHORT => (Scope::Plain, update.direct),
+            COLD_SOLID => (Scope::Cold, 3),
             _ => (Scope::Any, update.direct),
         };
         let (context, unit) =

@@ -4,9 +4,9 @@
 //! hardening has only one, by the trial overstress. If the normal turns only slightly, so have its rates. All directions are
 //! then carried only through the plastic corrector.
 
-use crate::algebra::{Conversion, Deviator, Forward, Implicit, Lifted, Number, Real, Slope, Solver, each};
+use crate::algebra::{Conversion, Deviator, Forward, Implicit, Lifted, Number, Real, Slope, Solver, sum};
 use crate::material::hardening::integrate::{Increment, ON_SURFACE, Root, Substep};
-use crate::material::hardening::law::{Equations, State};
+use crate::material::hardening::law::{Equations, Scope, State};
 
 /// A number with its derivatives by the trial overstress and by `Δp`.
 type Pair<S> = Forward<S, S, 2>;
@@ -39,35 +39,18 @@ impl<S: Number> Conversion<Slope<S>, S> for Values {
     }
 }
 
-/// The chain rule, given the trial overstress as a change that is zero but for its derivatives.
-struct ByOverstress<S>(S);
+/// The chain rule, given each variable as a change that is zero but for its derivatives.
+struct Chain<S, const M: usize>([S; M]);
 
-impl<S: Solver<f64>> Conversion<Slope<S::Value>, S> for ByOverstress<S> {
+impl<S: Solver<f64>, const M: usize> Conversion<Forward<S::Value, S::Value, M>, S> for Chain<S, M> {
     #[inline(always)]
-    fn scalar(&self, number: Slope<S::Value>) -> S {
-        S::from_value().scalar(number.value) + self.0.weighted(number.slope[0])
+    fn scalar(&self, number: Forward<S::Value, S::Value, M>) -> S {
+        S::from_value().scalar(number.value) + sum!(k < M => self.0[k].weighted(number.slope[k]))
     }
 
     #[inline(always)]
-    fn four(&self, four: Slope<<S::Value as Number>::Four>) -> S::Four {
-        S::from_value().four(four.value) + self.0.splat() * S::from_value().four(four.slope[0])
-    }
-}
-
-/// The chain rule, given the trial overstress and `Δp` as changes that are zero but for their derivatives.
-struct Chain<S>([S; 2]);
-
-impl<S: Solver<f64, Sloped = S>> Conversion<Pair<S::Value>, S> for Chain<S> {
-    #[inline(always)]
-    fn scalar(&self, number: Pair<S::Value>) -> S {
-        let [first, second] = each!(k < 2 => self.0[k].weighted(number.slope[k]));
-        S::from_value().scalar(number.value) + (first + second)
-    }
-
-    #[inline(always)]
-    fn four(&self, four: Pair<<S::Value as Number>::Four>) -> S::Four {
-        let [first, second] = each!(k < 2 => self.0[k].splat() * S::from_value().four(four.slope[k]));
-        S::from_value().four(four.value) + (first + second)
+    fn four(&self, four: <Forward<S::Value, S::Value, M> as Number>::Four) -> S::Four {
+        S::from_value().four(four.value) + sum!(k < M => self.0[k].splat() * S::from_value().four(four.slope[k]))
     }
 }
 
@@ -81,7 +64,7 @@ pub(super) fn unusual<T>() -> Option<T> {
 }
 
 impl Equations<'_, f64> {
-    /// `None` for any other step.
+    /// `None` for any other step. The plain scope takes only short steps, and the others only long ones.
     #[inline(always)]
     pub(super) fn advance_usually<S: Solver<f64, Sloped = S>>(
         &self,
@@ -105,36 +88,44 @@ impl Equations<'_, f64> {
         };
         let start = self.start(*state, &given, shifted * inverse, size, [free_radius, radius], None);
         let blend = self.blend(given.strain, start.normal);
-        if (blend.any_above(zero) && one.any_above(blend)) || one.any_above(self.longest(&start, &given, one, blend)) {
+        let is_other_length = if self.scope == Scope::Plain { blend.any_above(zero) } else { one.any_above(blend) };
+        if is_other_length || one.any_above(self.longest(&start, &given, one, blend)) {
             return unusual();
         }
 
         let mut step = Substep::at(start);
         let trial = self.freeze(&mut step, &given);
+        if self.scope == Scope::Plain {
+            // A short step keeps the rates of its start, so its hardening depends on `Δp` alone.
+            let guess = self.estimate_flow(&mut step, trial);
+            let sloped = step.convert(&Lifted::<1>);
+            let hardening = self.harden(&sloped, Slope::variable(self.newton(&step, guess)?));
+            let root = self
+                .correct(&self.with_directions(&sloped, increment).0, hardening.convert(&Chain([S::unknown(zero)])));
+            return Some(self.outcome(&step, &root));
+        }
         let mut sloped = step.convert(&Lifted::<1>);
         let guess = self.estimate_flow(&mut sloped, Slope::variable(trial));
-        if blend.any_above(zero) {
-            let frozen = self.harden(&sloped, guess);
-            if self.turn(&sloped.convert(&Values), &frozen.convert(&Values)).1.any_above(zero) {
-                let (mut step, chain) = self.with_directions(&sloped, increment);
-                let frozen = frozen.convert(&chain);
-                let (change, weight) = self.turn(&step, &frozen);
-                let end = self.predict(&mut step, &frozen, Some(change * weight), 1.0.into());
-                let plain = step.convert(&S::to_value());
-                if self.error(&plain, &end.convert(&S::to_value()), one).any_above(one) {
-                    return unusual();
-                }
-                return Some(self.outcome(&plain, &self.solve(&step, frozen.dp)?));
-            }
-            let end = self.predict(&mut sloped, &frozen, None, 1.0.into());
-            if self.error(&sloped.convert(&Values), &end.convert(&Values), one).any_above(one) {
+        let frozen = self.harden(&sloped, guess);
+        if self.turn(&sloped.convert(&Values), &frozen.convert(&Values)).1.any_above(zero) {
+            let (mut step, chain) = self.with_directions(&sloped, increment);
+            let frozen = frozen.convert(&chain);
+            let (change, weight) = self.turn(&step, &frozen);
+            let end = self.predict(&mut step, &frozen, Some(change * weight), 1.0.into());
+            let plain = step.convert(&S::to_value());
+            if self.error(&plain, &end.convert(&S::to_value()), one).any_above(one) {
                 return unusual();
             }
+            return Some(self.outcome(&plain, &self.solve(&step, frozen.dp)?));
+        }
+        let end = self.predict(&mut sloped, &frozen, None, 1.0.into());
+        if self.error(&sloped.convert(&Values), &end.convert(&Values), one).any_above(one) {
+            return unusual();
         }
         let plain = sloped.convert(&Values);
         let dp = Pair { value: self.newton(&plain, guess.value)?, slope: [S::Value::from(-0.0), one] };
         let hardening = self.harden(&sloped.convert(&Widened), dp);
-        let (step, ByOverstress(overstress)) = self.with_directions(&sloped, increment);
+        let (step, Chain([overstress])) = self.with_directions(&sloped, increment);
         Some(self.outcome(&plain, &self.correct(&step, hardening.convert(&Chain([overstress, S::unknown(zero)])))))
     }
 
@@ -144,10 +135,10 @@ impl Equations<'_, f64> {
         &self,
         sloped: &Substep<Slope<S::Value>, 5>,
         increment: &Increment<S, 5>,
-    ) -> (Substep<S, 5>, ByOverstress<S>) {
+    ) -> (Substep<S, 5>, Chain<S, 1>) {
         let mut step = Substep::at(sloped.start.convert(&Values).convert(&S::from_value()));
         let trial = self.freeze(&mut step, increment);
-        let chain = ByOverstress(trial - trial.detached());
+        let chain = Chain([trial - trial.detached()]);
         (step.overstress, step.slope) = (chain.scalar(sloped.overstress), chain.scalar(sloped.slope));
         (step, chain)
     }
