@@ -9,7 +9,7 @@ use super::increment::Increment;
 use super::predictor::Prediction;
 use super::return_map::{Hardening, Start, Substep};
 use crate::algebra::{Constant, Deviator, Number, Over, Real, each};
-use crate::material::hardening::law::Equations;
+use crate::material::hardening::law::{Equations, Rates};
 
 /// With `h` the trial stress increment over the point's stress, and `φ` its angle to the normal, a substep keeps
 /// `h² (sin φ √(1 + ACROSS sin² φ) − SETTLED)` below `TURNING`. A viscous one keeps it below half of that.
@@ -64,6 +64,16 @@ pub(super) fn elastic_fraction<S: Real, const N: usize>(
 #[inline(always)]
 fn stress_scale<S: Number, const N: usize>(start: &Start<S, N>) -> S {
     S::sum(start.x.along.square()).times(2.0) + start.size.max(start.radius).square()
+}
+
+/// The square of the fraction of the predictor's error that counts, between these rates.
+#[inline(always)]
+fn abruptness<S: Number>(first: &Rates<S>, last: &Rates<S>) -> S {
+    let [gamma, b] = each!(k < 2 => {
+        let [from, to] = [[first.gamma, last.gamma], [first.b, last.b]][k];
+        ((to - from) / (to + from + S::Four::from(1.0))).square()
+    });
+    (S::sum(gamma + b).times((2.0 / ABRUPT).powi(2)) + S::from(SMOOTH * SMOOTH)).min(S::from(1.0))
 }
 
 impl<W: Real> Equations<'_, W> {
@@ -135,14 +145,9 @@ impl<W: Real> Equations<'_, W> {
             ((live[0] - frozen[0]) * end.weights[0]).square() + ((live[1] - frozen[1]) * end.weights[1]).square();
         let square = end.dp.square();
         let mut error = S::sum(drift) * (square * blend.square()) * (square.times(LONG.powi(-2)) + S::from(1.0));
-        let (first, last, one) = (&step.start.rates, &end.rates, S::Four::from(1.0));
-        let changes = each!(k < 2 => {
-            let [from, to] = [[first.gamma, last.gamma], [first.b, last.b]][k];
-            ((to - from) / (to + from + one)).square()
-        });
-        error = error
-            * (S::sum(changes[0] + changes[1]).times((2.0 / ABRUPT).powi(2)) + S::from(SMOOTH * SMOOTH))
-                .min(S::from(1.0));
+        if !self.is_training {
+            error = error * abruptness(&step.start.rates, &end.rates);
+        }
         if let Some(viscosity) = self.viscosity() {
             error = error + viscosity.error(step, end, self.k.three_g);
         }

@@ -14,7 +14,7 @@ impl<W: Real> Equations<'_, W> {
     #[inline(always)]
     pub fn damage<S: Over<W>, const N: usize>(&self, step: &Substep<S, N>, root: &Root<S, N>) -> S {
         let (start, end, dp, mut sum) = (&step.start, &root.end, root.hardening.dp, step.start.state.damage);
-        let Some(term) = self.terms().damage.as_ref().filter(|_| self.wants_energy) else { return sum };
+        let Some(term) = self.terms().damage.as_ref().filter(|_| !self.is_training) else { return sum };
         // The strain that takes the point from its start to a stress.
         let strain = |stress: Deviator<S, N>, flow: S| {
             flow.scaled(self.k.three_g) + (stress - start.state.stress).dot(end.normal)

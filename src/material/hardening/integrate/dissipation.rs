@@ -10,7 +10,7 @@ impl<W: Real> Equations<'_, W> {
     #[inline(always)]
     pub fn dissipation<S: Over<W>, const N: usize>(&self, step: &Substep<S, N>, root: &Root<S, N>) -> [S; 2] {
         let (start, [all, viscous], half) = (&step.start, step.start.state.dissipated, S::Four::from(0.5));
-        if !self.wants_energy {
+        if self.is_training {
             return [all, viscous];
         }
         let (dp, rates, evolution, end) = (root.hardening.dp, &step.rates, &root.hardening.evolution, &root.end);

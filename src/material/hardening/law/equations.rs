@@ -41,7 +41,7 @@ impl<W: Real> Weights<W> {
     /// The equations, at the temperature of the weights' own coefficients.
     #[inline(always)]
     pub(crate) fn equations(&self) -> Equations<'_, W> {
-        Equations { k: &self.coefficients, weights: self, wants_energy: true, scope: Scope::Any }
+        Equations { k: &self.coefficients, weights: self, is_training: false, scope: Scope::Any }
     }
 }
 
@@ -50,8 +50,8 @@ impl<W: Real> Weights<W> {
 pub(crate) struct Equations<'a, W> {
     pub k: &'a Coefficients<W>,
     pub weights: &'a Weights<W>,
-    /// Whether anyone needs the dissipation.
-    pub wants_energy: bool,
+    /// Training needs no dissipation, and takes shorter substeps, or it would learn their error.
+    pub is_training: bool,
     pub scope: Scope,
 }
 

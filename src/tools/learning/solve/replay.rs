@@ -141,7 +141,7 @@ impl<const N: usize> Kernel for Run<'_, N> {
             let strain = Deviator::<f64, N>::read(&(row.strain - last).0).lift::<L>();
             let duration = L::from(conditions.get(index).map_or(0.0, |step| step.duration));
             let increment = Increment { duration, reduction, ..Increment::isochoric(strain) };
-            let Some(next) = Equations { k: &k, wants_energy: false, ..weights.equations() }
+            let Some(next) = Equations { k: &k, is_training: true, ..weights.equations() }
                 .advance_heated(state, &increment, heating)
             else {
                 break;

@@ -66,7 +66,7 @@ impl Tensors {
             let next = |zero: Node| numbers.next().map_or(zero, |tensor| Node::new(|_| Ok(tensor.clone())));
             let start = State { stress: columns(&points.stress), ..State::virgin().convert(&InTurn(next.into())) };
             let weights = self.weights(rows.len(), used);
-            let end = Equations { wants_energy: false, ..weights.equations() }
+            let end = Equations { is_training: true, ..weights.equations() }
                 .advance(start, Increment::isochoric(columns(increment)))?;
             let mut numbers = Vec::new();
             end.convert(&InTurn(RefCell::new(|node: Node| {
