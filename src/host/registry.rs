@@ -98,6 +98,7 @@ impl Entry {
 pub(super) unsafe fn find(name: *const c_char) -> Result<&'static Entry, String> {
     let mut link = &FIRST;
     loop {
+        // `get_or_try_init` is not inlined, and costs more even when it finds the entry.
         let entry = match link.get() {
             Some(entry) => entry,
             // SAFETY: the caller's promise.

@@ -188,8 +188,8 @@ fn answer_elastically(
     stress: &mut [f64],
     tangent: &mut [f64],
 ) -> Result<(Stress, f64), Refusal> {
-    let is_solid = shape.indices().any(|index| index == 2);
-    let free = std::array::from_fn(|i| !is_solid && shape.indices().all(|index| index != i));
+    let is_solid = shape.has(2);
+    let free = std::array::from_fn(|i| !is_solid && !shape.has(i));
     let (constraint, start, mut all) =
         (Constraint { free, target: Stress::default() }, Stress(shape.expand(stress)), Stiffness::default());
     let increment = constraint.elastic_increment(material, options, Strain(shape.expand(increment)), start);

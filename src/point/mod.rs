@@ -55,7 +55,7 @@ impl StressState {
     }
 
     #[inline(always)]
-    fn has(self, index: usize) -> bool {
+    pub(crate) fn has(self, index: usize) -> bool {
         if index < 3 { index < self.direct } else { index < 3 + self.shear }
     }
 

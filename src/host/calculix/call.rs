@@ -109,7 +109,7 @@ impl Call {
         let Point { entry, options, conditions, stress, state, tangent, pnewdt } = point;
         let material = entry.material();
         // The preload of a frequency step comes as an increment.
-        let is_preload = self.is_elastic && self.start == Strain::default() && !is_untouched(state);
+        let is_preload = self.is_elastic && self.start.is_zero() && !is_untouched(state);
         let first = Logarithm::of(self.start, None);
         let end = if self.is_elastic && !is_preload { self.start } else { self.start + self.increment };
         let Some((last, first)) = Logarithm::of(end, first.as_ref()).zip(first) else {
@@ -153,7 +153,7 @@ impl Call {
             return Ok(Ok(0.0));
         }
 
-        let (is_untouched, is_unstrained) = (is_untouched(state), self.start == Strain::default());
+        let (is_untouched, is_unstrained) = (is_untouched(state), self.start.is_zero());
         let (mut initial, mut increment) = (Stress::read(&state[state::INITIAL_STRESS..]), self.increment);
         let mut start = stress_at(material, options.unit, ratio, self.start, state);
         if is_untouched {
@@ -182,7 +182,7 @@ impl Call {
                 }
             }
             // A negative zero tells an elastic point from one whose state has been lost.
-            if is_untouched && (increment != Strain::default() || initial != Stress::default()) {
+            if is_untouched && (!increment.is_zero() || initial != Stress::default()) {
                 Stress(initial.0.map(|value| if value == 0.0 { -0.0 } else { value }))
                     .write(&mut state[state::INITIAL_STRESS..]);
             }

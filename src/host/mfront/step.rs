@@ -51,9 +51,7 @@ unsafe fn take(step: &Step, shape: StressState, count: usize) -> Result<Option<f
     // SAFETY: the caller's promise. Both ends may share their arrays, so all is read before anything is written.
     unsafe {
         let read = |values: *const f64| {
-            std::array::from_fn::<f64, 6, _>(|i| {
-                if i < count && shape.indices().any(|index| index == i) { *values.add(i) } else { 0.0 }
-            })
+            std::array::from_fn::<f64, 6, _>(|i| if i < count && shape.has(i) { *values.add(i) } else { 0.0 })
         };
         let zero_celsius = if material.depends_on_temperature() { *end.properties.add(2) } else { 0.0 };
         let props = [*end.properties, 0.0, 0.0, *end.properties.add(1), zero_celsius];
@@ -83,9 +81,7 @@ unsafe fn take(step: &Step, shape: StressState, count: usize) -> Result<Option<f
                 .advance(material, options, &conditions, &mut increment, &mut stress, state, &mut tangent)
                 .map_err(|refusal| refusal.to_string())?;
             shorter = Creep::shortening(before, Creep::of(material, options.unit, &conditions, stress, state));
-            (0..count).for_each(|i| {
-                *end.stress.add(i) = if shape.indices().any(|index| index == i) { stress.0[i] * SHEAR[i] } else { 0.0 }
-            });
+            (0..count).for_each(|i| *end.stress.add(i) = if shape.has(i) { stress.0[i] * SHEAR[i] } else { 0.0 });
             std::ptr::copy(state.as_ptr(), end.state, state.len());
             let stored =
                 material.elasticity().energy(stress, options.unit * material.stiffness_ratio(state, &conditions));
@@ -109,10 +105,9 @@ unsafe fn take(step: &Step, shape: StressState, count: usize) -> Result<Option<f
             tangent = elastic;
         }
         if request.abs() > 0.25 {
-            let has = |i: usize| shape.indices().any(|index| index == i);
             for (i, j) in (0..count).flat_map(|i| (0..count).map(move |j| (i, j))) {
                 *step.tangent.add(count * i + j) =
-                    if has(i) && has(j) { tangent.0[j][i] * SHEAR[i] * SHEAR[j] } else { 0.0 };
+                    if shape.has(i) && shape.has(j) { tangent.0[j][i] * SHEAR[i] * SHEAR[j] } else { 0.0 };
             }
         }
         Ok(shorter)
