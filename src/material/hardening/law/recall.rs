@@ -15,23 +15,17 @@ term! {
 }
 
 impl<W: Real> Recall<W> {
-    /// `a + (1 − a) value`.
-    #[inline(always)]
-    fn mixed<S: Over<W>>(&self, value: S::Four) -> S::Four {
-        let a = self.armstrong_frederick;
-        value.scaled_add([W::from(1.0) - a; 4], S::Four::constant([a; 4]))
-    }
-
     /// What `γi` is multiplied by.
     #[inline(always)]
     pub fn factor<S: Over<W>>(&self, u: S::Four) -> S::Four {
-        self.mixed::<S>(u.at_least(0.0).square())
+        let a = self.armstrong_frederick;
+        u.at_least(0.0).square().scaled_add([W::from(1.0) - a; 4], S::Four::constant([a; 4]))
     }
 
-    /// `g`, in `du/dz = g (1 − u)` with `z = γi p`. It lies between 1 and 3 while `u` does between 0 and 1.
+    /// See [`saturation_rate`].
     #[inline(always)]
     pub fn saturation_rate<S: Over<W>>(&self, u: S::Four) -> S::Four {
-        self.mixed::<S>(u.mul_add(u, u + S::Four::from(1.0)))
+        saturation_rate(u, S::Four::constant([self.armstrong_frederick; 4]))
     }
 
     /// Along a fixed normal over `z = γi Δp`: the mean of `du/dz`, and the mean of the factor.
@@ -39,6 +33,12 @@ impl<W: Real> Recall<W> {
     pub fn means<S: Over<W>>(&self, u: S::Four, z: S::Four) -> [S::Four; 2] {
         S::Four::apply_map::<Means>([u, z], S::Four::constant([self.armstrong_frederick; 4]))
     }
+}
+
+/// `g`, in `du/dz = g (1 − u)` with `z = γi p`. It lies between 1 and 3 while `u` does between 0 and 1.
+#[inline(always)]
+fn saturation_rate<T: Real>(u: T, a: T) -> T {
+    u.mul_add(u, u).mul_add(T::from(1.0) - a, T::from(1.0))
 }
 
 struct Means;
@@ -56,7 +56,7 @@ impl Map for Means {
         let (u, after) = (u.at_least(0.0).min(T::from(2.0)), z - before);
 
         // g = end_rate − slope (1 − u), through its values at the start and about two thirds of the way.
-        let (g, v) = (u.mul_add(u, u).mul_add(rest, one), one - u);
+        let (g, v) = (saturation_rate(u, a), one - u);
         let slope = (T::from(3.0) - v - v / g.mul_add(after, one)) * (rest * v);
         let exponent = (slope + g) * after;
         let growth = exponential_growth(exponent);
