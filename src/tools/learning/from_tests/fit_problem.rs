@@ -190,13 +190,15 @@ impl FitProblem<'_> {
             trial[constant] = TABLE[constant].theta(value);
         }
         // Measured tests end this early, since their error stops falling.
+        let (firm, mut misfit) = (self.misfit(theta), f64::NAN);
         for fraction in [0.65, 0.5, 0.4, 0.35, 0.3, 0.3] {
             trial = loose.descend(trial, 8, 3e-3);
-            if !(0.5 * CLEAN..fraction * self.misfit(theta)).contains(&loose.misfit(&trial)) {
+            misfit = loose.misfit(&trial);
+            if !(0.5 * CLEAN..fraction * firm).contains(&misfit) {
                 break;
             }
         }
-        (loose.misfit(&trial) < CLEAN).then_some((trial, loose.scatter))
+        (misfit < CLEAN).then_some((trial, loose.scatter))
     }
 }
 

@@ -145,12 +145,13 @@ fn geometric(first: f64, last: f64, steps: usize) -> impl Iterator<Item = f64> {
 /// A load peaks at the strain that equals Hollomon's exponent. Without such a `peak`, the curve's own exponent goes on.
 pub(super) fn complete(model: &mut ModelDefinition, monotonic: &[History], seen: f64, peak: Option<f64>) {
     let end = (seen / memory_growth(model)).clamp(PROOF, 0.75 * LAST_STRAIN);
-    let mut correction = Correction::against_falling(&Curve::of(model), end);
-    if !monotonic.is_empty() {
+    let mut correction = if monotonic.is_empty() {
+        Correction::against_falling(&Curve::of(model), end)
+    } else {
         let strains: Vec<_> =
             [0.0].into_iter().chain(geometric((0.25 * PROOF).min(0.02 * end), end, KNOTS - BEYOND)).collect();
-        correction = Correction { stresses: vec![0.0; strains.len()], strains };
-    }
+        Correction { stresses: vec![0.0; strains.len()], strains }
+    };
     correction.apply(model);
     for _ in 0..if monotonic.is_empty() { 0 } else { 6 } {
         correction.follow(model, monotonic);
