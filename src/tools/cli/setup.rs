@@ -22,7 +22,11 @@ pub enum Target {
 
 impl Target {
     pub fn host(self) -> Option<Host> {
-        [Host::Calculix, Host::Abaqus].get(self as usize).copied()
+        match self {
+            Self::Calculix => Some(Host::Calculix),
+            Self::Abaqus => Some(Host::Abaqus),
+            Self::Mfront => None,
+        }
     }
 }
 
