@@ -23,7 +23,7 @@ fn measure(model: &str, size: f64, substeps: usize) -> Result<(f64, f64)> {
     let [seconds] = race(7, [&mut history.umat(Umat::new(model))]);
     let material = Model::open(model)?.material;
     let errors = on_paths(&material, StressState::SOLID, Shape::Corners, 8, size, [substeps, 16 * PARTS])?;
-    Ok((history.nanoseconds(seconds) * substeps as f64, 100.0 * errors[errors.len() - 1]))
+    Ok((history.nanoseconds(seconds) * substeps as f64, 100.0 * errors.into_iter().fold(0.0, f64::max)))
 }
 
 pub fn table(models: &[&str]) -> Result<()> {

@@ -36,7 +36,7 @@ impl<'a> Point<'a> {
     }
 }
 
-/// [`teacher::largest_error`] on each of that many random paths in increments of about `size`, in rising order. The reference
+/// [`teacher::largest_error`] on each of that many random paths in increments of about `size`. The reference
 /// takes each increment in `parts`, and the result in `substeps`.
 pub fn on_paths(
     material: &Material,
@@ -60,9 +60,7 @@ pub fn on_paths(
         };
         Ok(teacher::largest_error(&run(substeps)?, &run(parts)?))
     };
-    let mut errors = (0..paths).map(on_path).collect::<Result<Vec<_>>>()?;
-    errors.sort_by(f64::total_cmp);
-    Ok(errors)
+    (0..paths).map(on_path).collect()
 }
 
 /// The largest relative error of the stress after a hold at this strain, for holds of 0.01 s to 10⁵ hours taken in one step.
